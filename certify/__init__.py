@@ -1,0 +1,1 @@
+"""Find, prove and certify periodic orbits of differential equations."""

@@ -1,0 +1,50 @@
+"""The syntax tree of an expression. Its grammar and meaning are in docs/certificate-format.md."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+FUNCTIONS = ("sin", "cos", "tan", "exp", "log", "sqrt", "sinh", "cosh", "tanh", "atan")
+
+
+@dataclass(frozen=True)
+class Number:
+    value: Fraction
+
+
+@dataclass(frozen=True)
+class Name:
+    """A variable, a parameter, `t` or `pi`."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Negate:
+    operand: Expression
+
+
+@dataclass(frozen=True)
+class Binary:
+    operator: str  # one of + - * / ^
+    left: Expression
+    right: Expression
+
+
+@dataclass(frozen=True)
+class Call:
+    function: str
+    argument: Expression
+
+
+Expression = Number | Name | Negate | Binary | Call
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`smaller < larger`, or `smaller <= larger` if it is not strict."""
+
+    smaller: Expression
+    larger: Expression
+    strict: bool
