@@ -13,7 +13,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_DOWN, ROUND_FLOOR, Context, Decimal
-from os.path import commonprefix
 
 Interval = Sequence[str] | Sequence[Decimal]  # lower and upper end, as in a certificate
 Rectangle = Mapping[str, Interval]  # "re" and "im"
@@ -79,7 +78,8 @@ def _shared_digits(lower: Decimal, upper: Decimal, limit: int) -> str:
     if not (lower > 0 or upper < 0) or lower.adjusted() != upper.adjusted():
         return ""
     cut = context(limit, ROUND_DOWN)
-    return commonprefix([_significand(cut.plus(end)).ljust(limit, "0") for end in (lower, upper)])
+    first, second = (_significand(cut.plus(end)).ljust(limit, "0") for end in (lower, upper))
+    return first[: next((k for k in range(limit) if first[k] != second[k]), limit)]
 
 
 def _significand(value: Decimal) -> str:
