@@ -1,0 +1,145 @@
+"""One interface to parallel work: this process, local worker processes, or a Dask cluster.
+
+A task is plain data and its function is importable, so that both can be sent anywhere.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import closing, contextmanager
+from itertools import chain, islice
+from typing import Any, Protocol, TypeVar
+
+from certify.errors import InputError, NotProved
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+# The matrices are tiny, and the cores are taken by processes: BLAS threads would only compete.
+SINGLE_THREADED = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+WORKER_LOST = "its worker process died repeatedly, perhaps for lack of memory. Try fewer --jobs."
+_TASKS_IN_FLIGHT_PER_WORKER = 3
+_SECONDS_BETWEEN_LOOKS = 1.0  # a cluster may have grown meanwhile
+
+
+class Pool(Protocol):
+    """Worker processes, wherever they are."""
+
+    crash: type[BaseException]  # what a future raises if a worker died under it
+
+    def size(self) -> int: ...
+    def submit(self, function: Callable[[Any], Any], task: Any) -> Future[Any]: ...
+    def close(self) -> None: ...
+
+
+class Executor:
+    """Runs a function over tasks. Tasks are drawn only as workers need them, so memory stays bounded.
+
+    If a worker dies, the tasks that were under way are run again one at a time. One that kills a worker
+    even then gets the result `lost(task)`, or without `lost` raises NotProved.
+    """
+
+    def __init__(self, pool: Pool | None = None, remote: bool = False) -> None:
+        self._pool = pool
+        self.remote = remote  # whether the workers may lack this machine's files
+
+    @property
+    def workers(self) -> int:
+        """How many tasks can run at once."""
+        return 1 if self._pool is None else self._pool.size()
+
+    def map(
+        self,
+        function: Callable[[Task], Result],
+        tasks: Iterable[Task],
+        lost: Callable[[Task], Result] | None = None,
+    ) -> Iterator[Result]:
+        """The results in the order of the tasks. An exception of `function` is raised here."""
+        early: dict[int, Result] = {}
+        due = 0
+        for index, result in self.completed(function, tasks, lost):
+            early[index] = result
+            while due in early:
+                yield early.pop(due)
+                due += 1
+
+    def completed(
+        self,
+        function: Callable[[Task], Result],
+        tasks: Iterable[Task],
+        lost: Callable[[Task], Result] | None = None,
+    ) -> Iterator[tuple[int, Result]]:
+        """Each task's index and result, as soon as it is ready."""
+        numbered = enumerate(tasks)
+        if self._pool is not None:
+            first = list(islice(numbered, 2))
+            if len(first) > 1 or self.remote:  # a lone task is not worth starting processes
+                yield from _spread(self._pool, function, chain(first, numbered), lost)
+                return
+            numbered = enumerate(task for _, task in first)
+        for index, task in numbered:
+            yield index, function(task)
+
+
+@contextmanager
+def open_executor(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Executor]:
+    """`jobs` local processes (None: every available core; 1: this process), or the cluster at `scheduler`.
+
+    Leaving the context abandons unfinished tasks and leaves no process behind.
+    """
+    if jobs is not None and jobs < 1:
+        raise InputError(f"the number of jobs must be at least 1, not {jobs}")
+    if scheduler is not None:
+        from certify.campaign.cluster import ClusterPool
+
+        with closing(ClusterPool(scheduler)) as cluster:
+            yield Executor(cluster, remote=True)
+    elif jobs == 1:
+        yield Executor()
+    else:
+        from certify.campaign.processes import ProcessPool
+
+        with closing(ProcessPool(jobs, SINGLE_THREADED)) as pool:
+            yield Executor(pool if pool.size() > 1 else None)
+
+
+def _spread(
+    pool: Pool,
+    function: Callable[[Task], Result],
+    numbered: Iterator[tuple[int, Task]],
+    lost: Callable[[Task], Result] | None,
+) -> Iterator[tuple[int, Result]]:
+    running: dict[Future[Result], tuple[int, Task]] = {}
+    suspects: deque[tuple[int, Task]] = deque()
+    while True:
+        if not suspects:
+            room = max(0, _TASKS_IN_FLIGHT_PER_WORKER * pool.size() - len(running))
+            for index, task in islice(numbered, room):
+                running[pool.submit(function, task)] = index, task
+        if running:
+            for future in wait(running, _SECONDS_BETWEEN_LOOKS, FIRST_COMPLETED).done:
+                index, task = running.pop(future)
+                if isinstance(future.exception(), pool.crash):
+                    suspects.append((index, task))
+                else:
+                    yield index, future.result()
+        elif suspects:
+            index, task = suspects.popleft()
+            yield index, _run_alone(pool, function, task, lost)
+        else:
+            return
+
+
+def _run_alone(
+    pool: Pool, function: Callable[[Task], Result], task: Task, lost: Callable[[Task], Result] | None
+) -> Result:
+    future = pool.submit(function, task)
+    if not isinstance(future.exception(), pool.crash):
+        return future.result()
+    if lost is None:
+        raise NotProved(f"a task could not be finished: {WORKER_LOST}")
+    return lost(task)

@@ -1,0 +1,74 @@
+"""Local worker processes. loky starts them afresh, without importing the user's `__main__`."""
+
+from __future__ import annotations
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from typing import Any
+
+import loky
+
+_SECONDS_BETWEEN_LOOKS = 0.5
+
+
+class ProcessPool:
+    """Workers that start with the first task, and start again if one of them dies."""
+
+    crash: type[BaseException] = BrokenProcessPool
+
+    def __init__(self, jobs: int | None, environment: Mapping[str, str]) -> None:
+        self._jobs = jobs or loky.cpu_count()  # respects CPU affinity and container quotas
+        self._environment = dict(environment)
+        self._workers: loky.ProcessPoolExecutor | None = None
+
+    def size(self) -> int:
+        return self._jobs
+
+    def submit(self, function: Callable[[Any], Any], task: Any) -> Future[Any]:
+        if self._workers is not None:
+            try:
+                return self._workers.submit(function, task)
+            except BrokenProcessPool:
+                self.close()
+        self._workers = loky.ProcessPoolExecutor(
+            self._jobs, initializer=_serve, initargs=(os.getpid(),), env=self._environment
+        )
+        with _interrupts_held():
+            return self._workers.submit(function, task)
+
+    def close(self) -> None:
+        if self._workers is not None:
+            self._workers.shutdown(kill_workers=True)
+            self._workers = None
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Processes started here inherit the mask, so Ctrl-C cannot make them print a traceback as they load."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    previous = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous)
+
+
+def _serve(parent: int) -> None:
+    """Set a worker up: Ctrl-C is the parent's business, and the worker does not outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=_exit_when_orphaned, args=(parent,), daemon=True).start()
+
+
+def _exit_when_orphaned(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(_SECONDS_BETWEEN_LOOKS)
+    os._exit(1)

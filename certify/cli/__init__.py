@@ -1,0 +1,138 @@
+"""The `certify` command: finds the subcommand, loads its module, and turns failures into exit codes.
+
+Each subcommand is a module here with `add_arguments(parser)` and `run(args) -> int`. Only the one
+that is asked for is imported.
+"""
+
+from __future__ import annotations
+
+import argparse
+import difflib
+import importlib
+import io
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import certify
+from certify.campaign import SINGLE_THREADED
+from certify.errors import InputError, NotProved
+from certify.terminal import aligned, note, say
+
+COMMANDS = {
+    "prove": "find periodic orbits, prove them and write certificates",
+    "check": "verify certificates with the independent checker",
+    "search": "find periodic orbits in floating point, without proof",
+    "signature": "write a trajectory's similarity signature and cuts, or draw them",
+    "census": "prove which orbits a region of the section holds",
+    "show": "state certificates as theorems",
+    "table": "tabulate certificates as text, CSV, LaTeX or Markdown",
+    "cite": "write BibTeX for a certificate or a catalogue",
+    "plot": "draw certified orbits",
+    "report": "write a self-contained HTML page",
+    "archive": "pack certificates and the checker into one zip file",
+    "systems": "list the built-in systems",
+    "validate": "recompute the reference problems",
+}
+NOT_PROVED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_READER_GONE = 141  # what a shell reports for SIGPIPE
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit code."""
+    _prepare_process()
+    try:
+        with _terminate_as_interrupt():
+            code = _dispatch(list(sys.argv[1:] if argv is None else argv))
+            sys.stdout.flush()
+            return code
+    except SystemExit as stop:  # argparse, after --help or a usage error
+        return stop.code if isinstance(stop.code, int) else BAD_INPUT
+    except KeyboardInterrupt:
+        note("certify: interrupted")
+        return INTERRUPTED
+    except NotProved as error:
+        note(f"certify: not proved: {error}")
+        return NOT_PROVED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python's last flush fails too
+        return _READER_GONE
+    except (InputError, OSError) as error:
+        note(f"certify: error: {error}")
+        return BAD_INPUT
+    except MemoryError:
+        note("certify: error: out of memory. Ask for less at once.")
+        return BAD_INPUT
+
+
+def _dispatch(words: list[str]) -> int:
+    if not words:
+        note(_overview())
+        return BAD_INPUT
+    name, rest = words[0], words[1:]
+    if name == "help" and rest:
+        name, rest = rest[0], ["--help"]
+    if name in ("-h", "--help", "help", "--version"):
+        say(f"orbit-certify {certify.__version__}" if name == "--version" else _overview())
+        return 0
+    if name not in COMMANDS:
+        close = difflib.get_close_matches(name, COMMANDS, n=1)
+        advice = f"Did you mean '{close[0]}'?" if close else "'certify --help' lists the commands."
+        raise InputError(f"there is no command '{name}'. {advice}")
+    command = importlib.import_module(f"{__name__}.{name}")
+    summary = COMMANDS[name]
+    parser = argparse.ArgumentParser(
+        prog=f"certify {name}", description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+    )
+    command.add_arguments(parser)
+    args = parser.parse_intermixed_args(_attach_signed_values(parser, rest))
+    args.argv = [name, *rest]
+    return int(command.run(args))
+
+
+def _attach_signed_values(parser: argparse.ArgumentParser, words: list[str]) -> list[str]:
+    """Turn `--point -1,2` into `--point=-1,2`: argparse would take the value for an option."""
+    options = parser._option_string_actions
+    joined: list[str] = []
+    for word in words:
+        action = options.get(joined[-1]) if joined else None
+        signed = word.startswith("-") and not word.startswith("--") and word not in options
+        if signed and action is not None and action.nargs is None:
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def _overview() -> str:
+    commands = aligned([(f"  {name}", summary) for name, summary in COMMANDS.items()])
+    return (
+        "usage: certify COMMAND [options]\n\n"
+        "Find periodic orbits of differential equations, prove them, and write certificates\n"
+        f"that anyone can verify again.\n\n{commands}\n\n"
+        "'certify COMMAND --help' lists a command's options. A first run: certify prove lorenz --word LR"
+    )
+
+
+def _prepare_process() -> None:
+    for name, value in SINGLE_THREADED.items():
+        os.environ.setdefault(name, value)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # Greek names on a console without them
+
+
+@contextmanager
+def _terminate_as_interrupt() -> Iterator[None]:
+    """Let SIGTERM, a batch system's notice, unwind the program as Ctrl-C does."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)

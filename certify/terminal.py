@@ -1,0 +1,80 @@
+"""What the commands print: results on standard output, progress and diagnostics on standard error."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import TextIO
+
+_SECONDS_BETWEEN_LOG_LINES = 60.0
+
+
+def safe(text: object) -> str:
+    """Spell out every character that could steer a terminal. Line feeds stay."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in str(text))
+
+
+def say(text: object = "") -> None:
+    """Print a result."""
+    _write(safe(text), sys.stdout)
+
+
+def note(text: object) -> None:
+    """Print a diagnostic."""
+    _write(safe(text), sys.stderr)
+
+
+def counted(number: int, noun: str) -> str:
+    """`1 orbit`, `2,536 orbits`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    """Rows of cells as lines with aligned columns."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+@contextmanager
+def progress(description: str, total: int | None, unit: str = "orbit") -> Iterator[Callable[[int], object]]:
+    """Yield `advance(n)`, which moves a bar on a terminal, and elsewhere prints a line a minute."""
+    if not sys.stderr.isatty():
+        yield _LogLines(description, total, unit).advance
+        return
+    from tqdm import tqdm
+
+    with tqdm(desc=safe(description), total=total, unit=unit, leave=False, smoothing=0.02) as bar:
+        yield bar.update
+
+
+class _LogLines:
+    """Progress for a batch job's log."""
+
+    def __init__(self, description: str, total: int | None, unit: str) -> None:
+        self._description, self._total, self._unit = description, total, unit
+        self._done = 0
+        self._started = self._printed = time.monotonic()
+
+    def advance(self, steps: int) -> None:
+        self._done += steps
+        now = time.monotonic()
+        if now - self._printed < _SECONDS_BETWEEN_LOG_LINES or not self._done:
+            return
+        self._printed = now
+        if self._total is None:
+            note(f"{self._description}: {counted(self._done, self._unit)}")
+            return
+        left = timedelta(seconds=round((now - self._started) * (self._total / self._done - 1)))
+        note(f"{self._description}: {self._done:,} of {counted(self._total, self._unit)}, about {left} left")
+
+
+def _write(line: str, stream: TextIO) -> None:
+    if stream.isatty():
+        from tqdm import tqdm
+
+        tqdm.write(line, file=stream)  # lifts any bar out of the way
+    else:
+        print(line, file=stream, flush=True)
