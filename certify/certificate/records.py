@@ -1,0 +1,89 @@
+"""The two files that a folder keeps beside its certificates: `SHA256SUMS` and `runs.jsonl`."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from certify.files import cannot_write, write_atomically
+
+SUMS = "SHA256SUMS"
+LOG = "runs.jsonl"
+
+_LINE = re.compile(r"([0-9a-fA-F]{64}) [ *](?:\./)?(.+)")
+
+
+def checksum(data: bytes) -> str:
+    """SHA-256, in hexadecimal."""
+    return hashlib.sha256(data).hexdigest()
+
+
+def read_sums(folder: Path) -> dict[str, str]:
+    """The checksum listed for each name. A later line outranks an earlier one."""
+    try:
+        with open(folder / SUMS, encoding="utf-8-sig", errors="surrogateescape") as lines:
+            matches = (_LINE.fullmatch(line.rstrip("\n")) for line in lines)
+            return {match[2]: match[1].lower() for match in matches if match}
+    except (FileNotFoundError, NotADirectoryError):
+        return {}
+
+
+def append_sum(folder: Path, name: str, digest: str) -> None:
+    """List a file as soon as it is written, so that a killed run can be resumed."""
+    append_line(folder / SUMS, f"{digest}  {name}")
+
+
+def write_sums(folder: Path, sums: Mapping[str, str]) -> None:
+    """The list in its final form, sorted by name. It is not touched if it has that form."""
+    path = folder / SUMS
+    data = "".join(f"{sums[name]}  {name}\n" for name in sorted(sums)).encode("utf-8", "surrogateescape")
+    if not data:
+        path.unlink(missing_ok=True)
+    elif not path.is_file() or path.read_bytes() != data:
+        write_atomically(path, data)
+
+
+def append_line(path: Path, line: str) -> None:
+    """Append a whole line or, if the disk fills up, nothing. The caller holds the folder's lock."""
+    data = f"{line}\n".encode()
+    try:
+        with open(path, "a+b", buffering=0) as stream:
+            size = stream.seek(0, os.SEEK_END)
+            if size:
+                stream.seek(size - 1)
+                data = data if stream.read(1) == b"\n" else b"\n" + data
+            try:
+                while data:
+                    data = data[stream.write(data) :]
+            except BaseException:
+                stream.truncate(size)
+                raise
+    except OSError as error:
+        raise cannot_write(path, error) from error
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Make the folder and exclude other runs from it. The lock ends with the process, however that ends.
+
+    It is taken on the log, which is never replaced. Where there are no locks, files are still written whole.
+    """
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(folder / LOG, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o666)
+    except OSError as error:
+        raise cannot_write(folder, error) from error
+    try:
+        if sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):
+                fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(descriptor)
