@@ -6,8 +6,6 @@ import argparse
 import math
 from pathlib import Path
 
-DEFAULT_DIGITS = 30
-
 
 def positive_integer(text: str) -> int:
     """An argparse type."""

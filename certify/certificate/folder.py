@@ -1,0 +1,204 @@
+"""A folder of certificates: it holds one exact system, and no file in it changes by accident.
+
+Every change is made under the folder's lock, and each file is listed in SHA256SUMS just after it is
+written. So runs may share a folder, and a killed run leaves at worst one whole file that is not listed.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import secrets
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Literal
+
+from certify.certificate import records
+from certify.certificate.encoding import Document
+from certify.certificate.schema import conforming_bytes, schema_error
+from certify.errors import InputError
+from certify.files import leftover_of, write_atomically
+from certify.system import System
+
+Status = Literal["written", "unchanged", "kept", "replaced", "conflict"]
+
+
+@dataclass(frozen=True)
+class Stored:
+    """What became of a certificate.
+
+    `unchanged`: the file had these bytes. `kept`: it has others, but states what was asked.
+    `conflict`: it states something else and was left alone. A `reason` is for the user to read.
+    """
+
+    path: Path
+    status: Status
+    reason: str = ""
+
+
+class Folder:
+    """The place for one system's certificates. Use it as a context, whose end tidies SHA256SUMS.
+
+    Raises InputError, having written nothing, if the folder holds another system or section.
+    """
+
+    def __init__(self, path: str | os.PathLike[str], system: System, force: bool = False) -> None:
+        self.path = Path(path)
+        self._system = system
+        self._force = force
+        self._run = secrets.token_hex(4)
+        self._claimed = False
+        self._disputed: set[str] = set()
+        if self.path.exists() and not self.path.is_dir():
+            raise InputError(f"{self.path} is a file; certificates need a folder")
+        self._sums = self._survey()
+
+    def __enter__(self) -> Folder:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        if self._claimed:
+            with suppress(*(() if error is None else (InputError, OSError))):  # the first error says more
+                self._tidy()
+
+    def holds(self, name: str) -> bool:
+        """Whether anything has this name."""
+        return os.path.lexists(self.path / name)
+
+    def intact(self, name: str) -> Document | None:
+        """The certificate of this name, if its bytes are those listed in SHA256SUMS."""
+        data = self._read(name) if name in self._sums else None
+        return _parse(data) if data and records.checksum(data) == self._sums[name] else None
+
+    def store(self, name: str, document: Document) -> Stored:
+        """Apply the schema to `document` and write it, unless another file has the name."""
+        data = conforming_bytes(document)
+        return self.put(lambda: name, data)
+
+    def put(
+        self,
+        choose_name: Callable[[], str],
+        data: bytes,
+        suffices: Callable[[str, bytes], bool] | None = None,
+    ) -> Stored:
+        """Write bytes that have passed the schema. The name is chosen while no other run can write.
+
+        `suffices(name, old)` says whether a different file of that name already states what was asked.
+        """
+        with records.locked(self.path):
+            if not self._claimed:
+                self._sums = self._survey()  # another run may have taken the folder meanwhile
+                self._claimed = True
+            name = choose_name()
+            old = self._read(name)
+            if old is None or old == data or self._force:
+                return self._write(name, data, old)
+        path = self.path / name
+        if _parse(old) != json.loads(data) and not (suffices and suffices(name, old)):
+            self._disputed.add(name)
+            reason = (
+                "exists and does not state what was asked. Replace it with --force, or choose another --out"
+            )
+            return Stored(path, "conflict", f"{path} {reason}.")
+        changed = self._sums.get(name) not in (None, records.checksum(old))
+        return Stored(path, "kept", f"{path} differs from its entry in {records.SUMS}." if changed else "")
+
+    def log(self, *entries: Mapping[str, Any]) -> None:
+        """Append to runs.jsonl, one line an entry, each marked with this run's identifier."""
+        if entries:
+            lines = (json.dumps({"run": self._run, **entry}, default=str) for entry in entries)
+            with records.locked(self.path):
+                records.append_line(self.path / records.LOG, "\n".join(lines))
+
+    def _write(self, name: str, data: bytes, old: bytes | None) -> Stored:
+        if old != data:
+            write_atomically(self.path / name, data)
+        digest = records.checksum(data)
+        if self._sums.get(name) != digest:
+            records.append_sum(self.path, name, digest)
+            self._sums[name] = digest
+        return Stored(
+            self.path / name, "written" if old is None else "unchanged" if old == data else "replaced"
+        )
+
+    def _read(self, name: str) -> bytes | None:
+        path = self.path / name
+        if not os.path.lexists(path):
+            return None
+        return path.read_bytes() if path.is_file() else b""
+
+    def _names(self) -> list[str]:
+        return sorted(os.listdir(self.path)) if self.path.is_dir() else []
+
+    def _survey(self) -> dict[str, str]:
+        """Read SHA256SUMS and refuse a folder of another system.
+
+        The listed files were admitted by this rule, so one of them speaks for all.
+        """
+        sums = records.read_sums(self.path)
+        own, listed_file_seen = self._system.identity(), False
+        for name in filter(_is_certificate_name, self._names()):
+            if name in sums and listed_file_seen:
+                continue
+            data = self._read(name) or b""
+            if name in sums and records.checksum(data) != sums[name]:
+                continue  # damaged or edited: it cannot speak for the folder
+            other = _system_of(data)
+            if other is not None and other.identity() != own:
+                raise InputError(
+                    f"{self.path} holds certificates of another system or section ({name} has "
+                    f"{_difference(other, self._system)}). Choose another folder with --out."
+                )
+            listed_file_seen |= other is not None and name in sums
+        return sums
+
+    def _tidy(self) -> None:
+        """Remove what killed runs left, and make SHA256SUMS list exactly the certificates."""
+        with records.locked(self.path):
+            listed, sums = records.read_sums(self.path), {}
+            for name in self._names():
+                if (leftover_of(name) or "").endswith((".json", records.SUMS)):
+                    (self.path / name).unlink(missing_ok=True)
+                elif name in listed:
+                    sums[name] = listed.pop(name)
+                elif _is_certificate_name(name) and name not in self._disputed:
+                    data = self._read(name) or b""
+                    if schema_error(_parse(data)) is None:
+                        sums[name] = records.checksum(data)
+            sums |= {name: digest for name, digest in listed.items() if self.holds(name)}  # in subfolders
+            records.write_sums(self.path, sums)
+
+
+def _is_certificate_name(name: str) -> bool:
+    return name.endswith(".json") and not name.startswith(".") and name.isprintable()
+
+
+def _parse(data: bytes) -> Document | None:
+    try:
+        document = json.loads(data)
+    except (ValueError, RecursionError):
+        return None
+    return document if isinstance(document, dict) else None
+
+
+def _system_of(data: bytes) -> System | None:
+    try:
+        return System.from_document(_parse(data) or {})
+    except InputError:
+        return None
+
+
+def _difference(other: System, own: System) -> str:
+    """What `other` has in the first place where the two differ."""
+    if (other.variables, other.parameters.keys()) == (own.variables, own.parameters.keys()):
+        if other.section and own.section and other.with_section(own.section).identity() == own.identity():
+            return f"the section {other.section.equation}, {other.section.direction}"
+        for name, value in other.parameters.items():
+            if value != own.parameters[name]:
+                return f"{name} = {value[:60]}"
+    return f"other equations, named '{other.name}'"
