@@ -138,23 +138,22 @@ class Folder:
     def _survey(self) -> dict[str, str]:
         """Read SHA256SUMS and refuse a folder of another system.
 
-        The listed files were admitted by this rule, so one of them speaks for all.
+        The listed files were admitted by this rule, so the first intact one speaks for them all.
         """
         sums = records.read_sums(self.path)
-        own, listed_file_seen = self._system.identity(), False
-        for name in filter(_is_certificate_name, self._names()):
-            if name in sums and listed_file_seen:
-                continue
-            data = self._read(name) or b""
-            if name in sums and records.checksum(data) != sums[name]:
-                continue  # damaged or edited: it cannot speak for the folder
-            other = _system_of(data)
+        own = self._system.identity()
+        names = list(filter(_is_certificate_name, self._names()))
+        listed = [name for name in names if name in sums]
+        intact = next(
+            (name for name in listed if records.checksum(self._read(name) or b"") == sums[name]), None
+        )
+        for name in [*([intact] if intact else listed), *(name for name in names if name not in sums)]:
+            other = _system_of(self._read(name) or b"")
             if other is not None and other.identity() != own:
                 raise InputError(
                     f"{self.path} holds certificates of another system or section ({name} has "
                     f"{_difference(other, self._system)}). Choose another folder with --out."
                 )
-            listed_file_seen |= other is not None and name in sums
         return sums
 
     def _tidy(self) -> None:
