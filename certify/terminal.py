@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
-from typing import TextIO
+from typing import Protocol, TextIO
 
 _SECONDS_BETWEEN_LOG_LINES = 60.0
 
@@ -38,16 +38,29 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
+class Advance(Protocol):
+    """Reports `steps` more units done, and perhaps a total that was not known at the start."""
+
+    def __call__(self, steps: int, total: int | None = None) -> None: ...
+
+
 @contextmanager
-def progress(description: str, total: int | None, unit: str = "orbit") -> Iterator[Callable[[int], object]]:
+def progress(description: str, total: int | None, unit: str = "orbit") -> Iterator[Advance]:
     """Yield `advance(n)`, which moves a bar on a terminal, and elsewhere prints a line a minute."""
     if not sys.stderr.isatty():
         yield _LogLines(description, total, unit).advance
         return
     from tqdm import tqdm
 
-    with tqdm(desc=safe(description), total=total, unit=unit, leave=False, smoothing=0.02) as bar:
-        yield bar.update
+    with tqdm(
+        desc=safe(description), total=total, unit=f" {unit}s", leave=False, smoothing=0.02, miniters=1
+    ) as bar:
+
+        def advance(steps: int, total: int | None = None) -> None:
+            bar.total = total or bar.total
+            bar.update(steps)
+
+        yield advance
 
 
 class _LogLines:
@@ -58,7 +71,8 @@ class _LogLines:
         self._done = 0
         self._started = self._printed = time.monotonic()
 
-    def advance(self, steps: int) -> None:
+    def advance(self, steps: int, total: int | None = None) -> None:
+        self._total = total or self._total
         self._done += steps
         now = time.monotonic()
         if now - self._printed < _SECONDS_BETWEEN_LOG_LINES or not self._done:

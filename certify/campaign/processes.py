@@ -17,13 +17,18 @@ import loky
 _SECONDS_BETWEEN_LOOKS = 0.5
 
 
+def available_cores() -> int:
+    """The cores that CPU affinity and a container's quota leave to this process."""
+    return int(loky.cpu_count())
+
+
 class ProcessPool:
     """Workers that start with the first task, and start again if one of them dies."""
 
     crash: type[BaseException] = BrokenProcessPool
 
     def __init__(self, jobs: int | None, environment: Mapping[str, str]) -> None:
-        self._jobs = jobs or loky.cpu_count()  # respects CPU affinity and container quotas
+        self._jobs = jobs or available_cores()
         self._environment = dict(environment)
         self._workers: loky.ProcessPoolExecutor | None = None
 

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import json
 import os
-import secrets
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -43,13 +42,17 @@ class Folder:
     """The place for one system's certificates. Use it as a context, whose end tidies SHA256SUMS.
 
     Raises InputError, having written nothing, if the folder holds another system or section.
+    A folder of families names their free parameter as `varied`; their ranges may differ.
     """
 
-    def __init__(self, path: str | os.PathLike[str], system: System, force: bool = False) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str], system: System, force: bool = False, varied: str | None = None
+    ) -> None:
         self.path = Path(path)
         self._system = system
         self._force = force
-        self._run = secrets.token_hex(4)
+        self._varied = varied
+        self._run = records.new_run()
         self._claimed = False
         self._disputed: set[str] = set()
         if self.path.exists() and not self.path.is_dir():
@@ -110,10 +113,7 @@ class Folder:
 
     def log(self, *entries: Mapping[str, Any]) -> None:
         """Append to runs.jsonl, one line an entry, each marked with this run's identifier."""
-        if entries:
-            lines = (json.dumps({"run": self._run, **entry}, default=str) for entry in entries)
-            with records.locked(self.path):
-                records.append_line(self.path / records.LOG, "\n".join(lines))
+        records.append_log(self.path, self._run, entries)
 
     def _write(self, name: str, data: bytes, old: bytes | None) -> Stored:
         if old != data:
@@ -141,18 +141,17 @@ class Folder:
         The listed files were admitted by this rule, so the first intact one speaks for them all.
         """
         sums = records.read_sums(self.path)
-        own = self._system.identity()
         names = list(filter(_is_certificate_name, self._names()))
         listed = [name for name in names if name in sums]
         intact = next(
             (name for name in listed if records.checksum(self._read(name) or b"") == sums[name]), None
         )
         for name in [*([intact] if intact else listed), *(name for name in names if name not in sums)]:
-            other = _system_of(self._read(name) or b"")
-            if other is not None and other.identity() != own:
+            difference = _difference(_parse(self._read(name) or b""), self._system, self._varied)
+            if difference:
                 raise InputError(
-                    f"{self.path} holds certificates of another system or section ({name} has "
-                    f"{_difference(other, self._system)}). Choose another folder with --out."
+                    f"{self.path} holds certificates of another system or section ({name} has {difference}). "
+                    "Choose another folder with --out."
                 )
         return sums
 
@@ -185,19 +184,24 @@ def _parse(data: bytes) -> Document | None:
     return document if isinstance(document, dict) else None
 
 
-def _system_of(data: bytes) -> System | None:
+def _difference(document: Any, own: System, varied: str | None) -> str | None:
+    """What `document` has where it differs from `own`. None if it does not, or is no certificate."""
     try:
-        return System.from_document(_parse(data) or {})
-    except InputError:
+        parameters = dict(document["system"]["parameters"])
+        free = next((name for name, value in parameters.items() if isinstance(value, list)), None)
+        if free != varied:
+            return f"a range of {free}" if free else f"no range of {varied}"
+        if free is not None:
+            parameters[free] = own.parameters[free]
+        other = System.from_document({**document, "system": {**document["system"], "parameters": parameters}})
+    except (ValueError, KeyError, TypeError):
         return None
-
-
-def _difference(other: System, own: System) -> str:
-    """What `other` has in the first place where the two differ."""
-    if (other.variables, other.parameters.keys()) == (own.variables, own.parameters.keys()):
-        if other.section and own.section and other.with_section(own.section).identity() == own.identity():
-            return f"the section {other.section.equation}, {other.section.direction}"
+    if other.identity() == own.identity():
+        return None
+    if (other.variables, other.equations) == (own.variables, own.equations):
         for name, value in other.parameters.items():
-            if value != own.parameters[name]:
+            if value != own.parameters.get(name):
                 return f"{name} = {value[:60]}"
+        if other.section is not None and other.section != own.section:
+            return f"the section {other.section.equation}, {other.section.direction}"
     return f"other equations, named '{other.name}'"

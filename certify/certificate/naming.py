@@ -5,7 +5,8 @@ from __future__ import annotations
 import hashlib
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from decimal import Decimal
+from decimal import Context, Decimal
+from fractions import Fraction
 from pathlib import Path
 
 DEFAULT_DIGITS = 30
@@ -47,6 +48,12 @@ def default_folder(name: str, changed: Mapping[str, str], digits: int = DEFAULT_
     if len(stem) > _LONGEST_FOLDER_NAME or _WINDOWS_DEVICE.fullmatch(stem):
         stem = f"{stem[: _LONGEST_FOLDER_NAME // 2].replace('.', '-')}-{_digest(stem)}"
     return Path("certificates", stem)
+
+
+def rational_text(value: Fraction) -> str:
+    """`24.5` if a short decimal is exact, or else `8/3`."""
+    decimal = Context(prec=30).divide(value.numerator, value.denominator)
+    return f"{decimal:f}" if decimal == value else str(value)
 
 
 def _spelled(value: str) -> str:

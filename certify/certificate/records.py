@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import hashlib
+import json
 import os
 import re
+import secrets
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from certify.files import cannot_write, write_atomically
 
@@ -35,7 +38,7 @@ def read_sums(folder: Path) -> dict[str, str]:
 
 def append_sum(folder: Path, name: str, digest: str) -> None:
     """List a file as soon as it is written, so that a killed run can be resumed."""
-    append_line(folder / SUMS, f"{digest}  {name}")
+    _append_line(folder / SUMS, f"{digest}  {name}")
 
 
 def write_sums(folder: Path, sums: Mapping[str, str]) -> None:
@@ -48,7 +51,19 @@ def write_sums(folder: Path, sums: Mapping[str, str]) -> None:
         write_atomically(path, data)
 
 
-def append_line(path: Path, line: str) -> None:
+def new_run() -> str:
+    """An identifier that tells one run's entries from those of another in the same folder."""
+    return secrets.token_hex(4)
+
+
+def append_log(folder: Path, run: str, entries: Iterable[Mapping[str, Any]]) -> None:
+    """Append to the log, one line an entry."""
+    lines = "\n".join(json.dumps({"run": run, **entry}, default=str) for entry in entries)
+    with locked(folder):
+        _append_line(folder / LOG, lines)
+
+
+def _append_line(path: Path, line: str) -> None:
     """Append a whole line or, if the disk fills up, nothing. The caller holds the folder's lock."""
     data = f"{line}\n".encode()
     try:

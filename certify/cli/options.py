@@ -4,7 +4,12 @@ from __future__ import annotations
 
 import argparse
 import math
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
+
+from certify.certificate.naming import DEFAULT_DIGITS, default_folder, rational_text
+from certify.system import System, rational_value
 
 
 def positive_integer(text: str) -> int:
@@ -70,7 +75,12 @@ def add_workers(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="local processes (default: all available cores)",
     )
-    group.add_argument("--scheduler", metavar="ADDRESS", help="use the Dask cluster at this address instead")
+    add_scheduler(group)
+
+
+def add_scheduler(parser: argparse._ActionsContainer) -> None:
+    """`args.scheduler`."""
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="work on the Dask cluster at this address")
 
 
 def add_folder(parser: argparse.ArgumentParser) -> None:
@@ -80,3 +90,21 @@ def add_folder(parser: argparse.ArgumentParser) -> None:
         help="the folder to write into (default: one under certificates/, named for the system)",
     )  # fmt: skip
     parser.add_argument("--force", action="store_true", help="replace files that differ from the new result")
+
+
+def folder_for(
+    original: System, system: System, digits: int = DEFAULT_DIGITS, ranges: Mapping[str, str] | None = None
+) -> Path:
+    """The default of --out, where `system` is `original` after --set. Equal values give equal names."""
+    changed = {}
+    for name, text in system.parameters.items():
+        if text != original.parameters[name]:
+            value = rational_value(text, system.parameters)
+            if value is None or value != rational_value(original.parameters[name], system.parameters):
+                changed[name] = text if value is None else rational_text(value)
+    return default_folder(system.name, changed | dict(ranges or {}), digits)
+
+
+def recorded(args: argparse.Namespace) -> dict[str, Any]:
+    """The options that have a value, for the run's log."""
+    return {name: value for name, value in vars(args).items() if value not in (None, False, [])}
