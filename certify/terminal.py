@@ -27,9 +27,9 @@ def note(text: object) -> None:
     _write(safe(text), sys.stderr)
 
 
-def counted(number: int, noun: str) -> str:
+def counted(number: int, noun: str, plural: str | None = None) -> str:
     """`1 orbit`, `2,536 orbits`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:
