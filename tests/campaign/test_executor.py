@@ -47,7 +47,8 @@ def test_a_task_s_exception_reaches_the_caller(pool):
 
 
 def test_work_is_repeated_after_a_worker_dies(pool, tmp_path):
-    once = f"7 if __import__('os').path.exists({str(tmp_path / 'died')!r}) else (open({str(tmp_path / 'died')!r}, 'w'), {DIE})"
+    mark = repr(str(tmp_path / "died"))
+    once = f"7 if __import__('os').path.exists({mark}) else (open({mark}, 'w'), {DIE})"
     assert list(pool.map(eval, ["1", once, "3", "4"])) == [1, 7, 3, 4]
 
 
