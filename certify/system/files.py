@@ -3,39 +3,150 @@
 from __future__ import annotations
 
 import os
-import tomllib
+import re
+import unicodedata
 from pathlib import Path
+from typing import Any
 
 from certify.errors import InputError
+from certify.system.advice import suggestion
 from certify.system.definition import define_system
+from certify.system.lenient_toml import locate, pointing, read_toml
 from certify.system.model import System
+from certify.system.rules import DefinitionError
+from certify.system.text import read_limited, text_lines
+from certify.system.typed import normalise, typed_offset
 
 _BUILTIN = Path(__file__).resolve().parent / "builtin"
+_LABELS = ("name", "description", "source")
+# The keys of each table; None where the user chooses them.
+_TABLES: dict[str, tuple[str, ...] | None] = {
+    "parameters": None,
+    "equations": None,
+    "section": ("equation", "direction"),
+    "symbols": None,
+    "symmetry": None,
+    "forcing": ("frequency",),
+    "search": ("start",),
+}
+_DERIVATIVE = re.compile(r"d(\w+) ?/ ?dt|(\w+) ?['’′]")
 
 
 def builtin_systems() -> dict[str, System]:
     """The built-in systems by name, in alphabetical order."""
-    return {path.stem: load_system(path) for path in sorted(_BUILTIN.glob("*.toml"))}
+    return {name: load_system(name) for name in _builtin_paths()}
+
+
+def builtin_text(name: str) -> str:
+    """The system file of a built-in system."""
+    paths = _builtin_paths()
+    if _plain(name) not in paths:
+        hint = suggestion(name, paths) or f"; they are {', '.join(paths)}"
+        raise InputError(f"{name!r} is not a built-in system{hint}")
+    return paths[_plain(name)].read_text("utf-8")
 
 
 def load_system(name_or_path: str | os.PathLike[str]) -> System:
-    """A built-in system by its name, or the system in a TOML file."""
-    path = _BUILTIN / f"{name_or_path}.toml"
-    path = path if path.is_file() else Path(name_or_path)
+    """A built-in system by its name, or the system in a TOML file. A built-in name wins over a file."""
+    path = _resolved(name_or_path)
     try:
-        data = tomllib.loads(path.read_text("utf-8-sig"), parse_float=str)
-    except (OSError, ValueError) as error:
+        lines = text_lines(read_limited(path, megabytes=1))
+        data = read_toml(lines)
+    except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    try:
+        return _system(data, "".join(filter(str.isprintable, path.stem))[:200] or "system")
+    except DefinitionError as error:
+        raise InputError(f"{path}: {_located(error, lines, data)}") from None
+
+
+def _builtin_paths() -> dict[str, Path]:
+    return dict(sorted((path.stem, path) for path in _BUILTIN.glob("*.toml")))
+
+
+def _plain(word: str) -> str:
+    """`word` without capitals, accents and wide letters."""
+    return "".join(c for c in unicodedata.normalize("NFKD", word.lower()) if not unicodedata.combining(c))
+
+
+def _resolved(name_or_path: str | os.PathLike[str]) -> Path:
+    if not isinstance(name_or_path, str):
+        return Path(name_or_path)
+    paths = _builtin_paths()
+    if name_or_path not in paths and os.path.exists(name_or_path):
+        return Path(name_or_path)
+    if _plain(name_or_path) in paths:
+        return paths[_plain(name_or_path)]
+    hint = suggestion(name_or_path, paths) or f"; the built-in systems are {', '.join(paths)}"
+    if os.path.isfile(f"{name_or_path}.toml"):
+        hint = f"; did you mean '{name_or_path}.toml'?"
+    raise InputError(f"{name_or_path!r} is neither a file nor a built-in system{hint}")
+
+
+def _system(typed: dict[str, Any], default_name: str) -> System:
+    data = _with_known_keys(typed, "", (*_LABELS, *_TABLES))
+    for label in _LABELS:
+        if not isinstance(data.get(label, ""), str):
+            raise DefinitionError("must be a text in quotes", "", label)
+    for table, keys in _TABLES.items():
+        if not isinstance(data.setdefault(table, {}), dict):
+            raise DefinitionError(f"must be a table: write [{table}] on a line of its own", "", table)
+        if keys is not None:
+            data[table] = _with_known_keys(data[table], table, keys)
+    if not data["equations"]:
+        raise DefinitionError('there are no equations; write [equations], then lines such as x = "-y"')
+    if data["section"] and "equation" not in data["section"]:
+        raise DefinitionError('needs an equation, such as equation = "x = 0"', "section")
+    equations = {_variable(key): value for key, value in data["equations"].items()}
+    if len(equations) < len(data["equations"]):
+        raise DefinitionError("a variable has two equations", "equations")
     return define_system(
-        data.get("equations", {}),
-        data.get("parameters"),
-        name=data.get("name", path.stem),
-        section=data.get("section", {}).get("equation"),
-        direction=data.get("section", {}).get("direction", "rising"),
-        symbols=data.get("symbols"),
-        symmetry=data.get("symmetry"),
-        frequency=data.get("forcing", {}).get("frequency"),
-        start=data.get("search", {}).get("start"),
+        equations,
+        data["parameters"],
+        name=data.get("name") or default_name,
+        section=data["section"].get("equation"),
+        direction=_plain(str(data["section"].get("direction", "rising"))).strip(" ."),
+        symbols=data["symbols"],
+        symmetry=data["symmetry"],
+        frequency=data["forcing"].get("frequency"),
+        start=data["search"].get("start"),
         description=data.get("description", ""),
         source=data.get("source", ""),
     )
+
+
+def _with_known_keys(entries: dict[str, Any], table: str, known: tuple[str, ...]) -> dict[str, Any]:
+    folded: dict[str, Any] = {}
+    for key, value in entries.items():
+        where = (key, "") if isinstance(value, dict) and not table else (table, key)
+        if key.lower() not in known:
+            hint = suggestion(key, known) or f"; the keys here are {', '.join(known)}"
+            raise DefinitionError(f"unknown key {key[:40]!r}{hint}", *where)
+        if key.lower() in folded:
+            raise DefinitionError("this is defined twice", *where)
+        folded[key.lower()] = value
+    return folded
+
+
+def _variable(key: str) -> str:
+    """The variable that the key `x`, `x'` or `dx/dt` stands for."""
+    derivative = _DERIVATIVE.fullmatch(normalise(key))
+    return derivative[1] or derivative[2] if derivative else normalise(key)
+
+
+def _located(error: DefinitionError, lines: list[str], data: dict[str, Any]) -> str:
+    """The message of `error`, with its place in the file if that can be found."""
+    table = next((v for k, v in data.items() if k.lower() == error.table.lower()), data)
+    entries = table if isinstance(table, dict) else {}
+    keys = [k for k in entries if _variable(k) == error.key] or [k for k in entries if k.lower() == error.key]
+    key = keys[0] if keys else error.key
+    place = locate(lines, error.table, key) if error.table or key else None
+    if place is None:
+        return str(error)
+    index, offset, value_offset = place
+    value = entries.get(key)
+    if error.offset is not None and isinstance(value, str):
+        if not lines[index].startswith(value, value_offset):  # escapes, or a text of several lines
+            return pointing(lines, index, offset, f"{error} (at character {error.offset + 1} of the value)")
+        offset = value_offset + typed_offset(value, error.offset)
+    return pointing(lines, index, offset, str(error))

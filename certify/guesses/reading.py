@@ -1,0 +1,150 @@
+"""A table together with the roles of its columns: turns rows into guesses or samples."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from certify.errors import InputError
+from certify.guesses.arrays import is_array_file, read_arrays
+from certify.guesses.cells import Cell, as_number, finite_number, is_absent
+from certify.guesses.columns import IGNORED, LABEL, PERIOD, TIME, WORD, is_header, role_of, spelled
+from certify.guesses.delimited import read_delimited
+from certify.guesses.dynamics import Dynamics
+from certify.guesses.guess import Guess
+from certify.guesses.table import Row, Table
+from certify.system import System, parse_word
+from certify.system.text import read_limited, text_lines
+
+MAX_MEGABYTES = 200
+
+
+class Samples(NamedTuple):
+    """The good rows of a time series, with their labels, and why each other row was left out."""
+
+    times: np.ndarray | None
+    points: np.ndarray
+    labels: list[str]
+    faults: list[str]
+
+    def notes(self) -> list[str]:
+        return [f"rows left out: {len(self.faults)}. The first is {self.faults[0]}"] if self.faults else []
+
+
+def read_table(path: Path, system: System) -> Table:
+    data = read_limited(path, MAX_MEGABYTES)
+    if is_array_file(data, path.suffix):
+        return read_arrays(data, system.variables, lambda name: role_of(name, system) is not None)
+    return read_delimited(text_lines(data), lambda cells: is_header(cells, system))
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Every variable has one column, except perhaps one that the section determines."""
+
+    table: Table
+    roles: Sequence[str]
+    system: System
+    dynamics: Dynamics
+
+    def __post_init__(self) -> None:
+        if len(self.roles) != self.table.width:
+            raise InputError(f"has {self.table.width} columns, but --columns names {len(self.roles)}")
+        for role in self.roles:
+            if role != IGNORED and self.roles.count(role) > 1:
+                raise InputError(f"two columns are both {spelled([role])}; name the columns with --columns")
+        if len(self.missing) > 1 or any(self.dynamics.normal[k] == 0 for k in self.missing):
+            names = ", ".join(self.system.variables[k] for k in self.missing)
+            among = f" among {', '.join(self.table.header)[:200]}" if self.table.header else ""
+            raise InputError(
+                f"there is no column for {names}{among}; name the columns in order, "
+                f"as in --columns {spelled([*self.system.variables, PERIOD])}"
+            )
+
+    @cached_property
+    def missing(self) -> list[int]:
+        """The indices of the variables that have no column."""
+        return [k for k, variable in enumerate(self.system.variables) if variable not in self.roles]
+
+    def notes(self) -> list[str]:
+        """How the columns were read."""
+        names = self.table.header or [""] * len(self.roles)
+        parts = [
+            f"({name[:40] or 'one'} ignored)" if role == IGNORED else spelled([role])
+            for name, role in zip(names, self.roles, strict=True)
+        ]
+        notes = [f"columns read as {', '.join(parts)}", *self.table.notes]
+        notes += [f"{self.system.variables[k]} is taken from the section" for k in self.missing]
+        for name, value in self.dynamics.parameters.items():
+            cells = (
+                self.table.column(self.roles.index(name), len(self.table.rows)) if name in self.roles else []
+            )
+            others = (n for n in map(as_number, cells) if n is not None)
+            other = next((n for n in others if not math.isclose(n, value, rel_tol=1e-6)), None)
+            if other is not None:
+                notes.append(
+                    f"rows have {name} = {other:g}, but the proof is for {name} = "
+                    f"{self.system.parameters[name]}; use --set to change that"
+                )
+        return notes
+
+    def guess(self, row: Row) -> Guess:
+        """The guess in `row`. A fault in the row becomes its `error`."""
+        cells = dict(zip(self.roles, row.cells, strict=False))
+        label = f"{row.label} ({str(cells[LABEL])[:40]})" if cells.get(LABEL) else row.label
+        try:
+            point, period, word = self._point(row), self._optional(cells, PERIOD), cells.get(WORD, "")
+            if period is not None and period <= 0:
+                raise InputError(f"the period is {period:g}, not a positive number")
+            own = None if is_absent(word) or not self.system.symbols else parse_word(self.system, str(word))
+            phase = None if self.system.frequency is None else self._optional(cells, TIME)
+        except InputError as error:
+            return Guess(label, None, error=str(error))
+        return Guess(label, point, period, own, phase=phase or 0.0)
+
+    def samples(self, clock: str | None) -> Samples:
+        """The rows as a time series, with times from the column of the role `clock`."""
+        times, points, labels, faults = [], [], [], []
+        index = None if clock is None else self.roles.index(clock)
+        for row in self.table.rows:
+            try:
+                point = self._point(row)
+                if index is not None:
+                    cell = row.cells[index] if index < len(row.cells) else ""
+                    times.append(finite_number(cell, "the time", self.table.decimal_mark))
+            except InputError as error:
+                faults.append(f"{row.label}: {error}")
+                continue
+            points.append(point)
+            labels.append(row.label)
+        states = np.array(points).reshape(-1, self.system.dimension)
+        return Samples(None if clock is None else np.array(times), states, labels, faults)
+
+    def _optional(self, cells: dict[str, Cell], role: str) -> float | None:
+        cell = cells.get(role, "")
+        return (
+            None
+            if is_absent(cell)
+            else finite_number(cell, f"the {spelled([role])}", self.table.decimal_mark)
+        )
+
+    def _point(self, row: Row) -> tuple[float, ...]:
+        if any(as_number(cell) is not None for cell in row.cells[len(self.roles) :]):
+            raise InputError(
+                f"it has {len(row.cells)} cells for {len(self.roles)} columns; "
+                "if commas are also decimal marks, separate the cells with semicolons"
+            )
+        cells, mark = dict(zip(self.roles, row.cells, strict=False)), self.table.decimal_mark
+        point = [
+            0.0 if k in self.missing else finite_number(cells.get(variable, ""), variable, mark)
+            for k, variable in enumerate(self.system.variables)
+        ]
+        for k in self.missing:
+            point[k] = float(-(self.dynamics.normal @ point + self.dynamics.offset) / self.dynamics.normal[k])
+        return tuple(point)
