@@ -1,0 +1,117 @@
+"""A real Dask scheduler and workers on loopback, each in a folder of its own."""
+
+import json
+import socket
+import sys
+import time
+
+import pytest
+
+from certify.campaign import open_executor
+from certify.campaign.cluster import run_on_worker
+from certify.errors import InputError
+
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+
+def wait_for(condition):
+    for _ in range(12000):
+        if condition():
+            return
+        time.sleep(0.02)
+    raise AssertionError("it never happened")
+
+
+class Cluster:
+    def __init__(self, spawn, folder):
+        self._spawn, self._folder = spawn, folder
+        file = folder / "scheduler.json"
+        self.scheduler = self._start("scheduler", "dask_scheduler", "--port", 0, "--scheduler-file", file)
+        wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("\n}"))
+        self.address = json.loads(file.read_text())["address"]
+
+    def add_worker(self, name, threads=1):
+        options = ("--no-nanny", "--nthreads", threads, "--local-directory", self._folder / name)
+        return self._start(name, "dask_worker", self.address, *options)
+
+    def _start(self, name, module, *words):
+        home = self._folder / name
+        home.mkdir()
+        with open(home / "log", "w") as log:
+            return self._spawn(
+                "-m", f"distributed.cli.{module}", *words, *LOOPBACK, cwd=home, stdout=log, stderr=log
+            )
+
+
+@pytest.fixture
+def cluster(spawn, tmp_path_factory):
+    return Cluster(spawn, tmp_path_factory.mktemp("cluster"))
+
+
+def test_tasks_and_their_failures_travel(cluster):
+    worker = cluster.add_worker("a", threads=2)
+    with open_executor(scheduler=cluster.address) as executor:
+        assert list(executor.map(eval, ["__import__('os').getpid()"])) == [worker.pid]
+        assert list(executor.map(abs, range(-20, 0))) == list(range(20, 0, -1))
+        with pytest.raises(ZeroDivisionError):
+            list(executor.map(eval, ["1/0"]))
+
+
+def test_a_worker_of_another_version_is_refused():
+    with pytest.raises(InputError, match=r"but this is 0\.0"):
+        run_on_worker(abs, 1, "0.0")
+
+
+def test_without_dask_the_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with (
+        pytest.raises(InputError, match=r"orbit-certify\[cluster\]"),
+        open_executor(scheduler="tcp://127.0.0.1:0"),
+    ):
+        pass
+
+
+def test_an_address_where_nothing_listens_is_named(monkeypatch):
+    monkeypatch.setattr("certify.campaign.cluster._SECONDS_TO_CONNECT", 0.2)
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        with pytest.raises(InputError, match="cannot reach"), open_executor(scheduler=address):
+            pass
+
+
+@pytest.mark.slow
+def test_a_lost_scheduler_ends_the_run(cluster):
+    cluster.add_worker("a")
+    with open_executor(scheduler=cluster.address) as executor:
+        results = executor.map(time.sleep, [0] + [0.5] * 1000)
+        next(results)
+        cluster.scheduler.kill()
+        with pytest.raises(InputError, match="was lost"):
+            list(results)
+
+
+@pytest.mark.slow
+def test_prove_and_check_outlive_a_killed_worker(cluster, spawn, python, tmp_path):
+    def files(name):
+        return {
+            path.name: path.read_bytes() for path in (tmp_path / name).iterdir() if path.name != "runs.jsonl"
+        }
+
+    victim, _ = cluster.add_worker("a"), cluster.add_worker("b")
+    prove = ("-m", "certify", "prove", "--max-length", 9, "--digits", 10)
+    run = spawn(*prove, "--out", "remote", "--scheduler", cluster.address)
+    wait_for(lambda: run.poll() is not None or len(list(tmp_path.glob("remote/*.json"))) >= 15)
+    assert run.poll() is None
+    victim.kill()
+    _, err = run.communicate(timeout=900)
+    assert run.returncode == 0, err
+    assert python(*prove, "--out", "local", "--jobs", 1).code == 0
+    assert len(files("remote")) == 125 + 1
+    assert files("remote") == files("local")
+
+    checked = python(
+        "-m", "certify", "check", "remote", "--json", "--sample", 10, "--scheduler", cluster.address
+    )
+    assert checked.code == 0
+    assert [json.loads(line)["verdict"] for line in checked.out.splitlines()] == ["verified"] * 10
