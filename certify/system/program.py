@@ -194,10 +194,10 @@ class Program:
         if op == "mul":
             left, right = args
             return self.apply("add", self._product(known[left], right), self._product(left, known[right]))
-        return self._product(self._slope(node), known[args[0]])
+        return self._product(self.slope(node), known[args[0]])
 
-    def _slope(self, node: int) -> int:
-        """The node for F'(a), where `node` is F(a)."""
+    def slope(self, node: int) -> int:
+        """The node for F'(a), where `node` is F(a) for `inv` or a function. It is defined where F(a) is."""
         op, (a,), _ = self.nodes[node]
         apply, one = self.apply, self.constant(1)
         slopes: dict[str, Callable[[], int]] = {
