@@ -1,0 +1,60 @@
+"""Nearly closed stretches of a sequence of section points, and the choice of those worth refining."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from search.returns import ReturnMap
+
+
+class Arcs(NamedTuple):
+    """Arc i passes through `points[first[i] : first[i] + length[i]]`, and fails to close by `gap[i]` scales."""
+
+    points: np.ndarray
+    first: np.ndarray
+    length: np.ndarray
+    gap: np.ndarray
+
+    def guesses(self, length: int) -> np.ndarray:
+        """The arcs of this length, as (m, length, n), the most nearly closed first."""
+        chosen = np.flatnonzero(self.length == length)
+        chosen = chosen[np.argsort(self.gap[chosen], kind="stable")]
+        return self.points[self.first[chosen, None] + np.arange(length)]
+
+
+def join(parts: Sequence[Arcs]) -> Arcs:
+    starts = np.cumsum([0, *(len(part.points) for part in parts)])
+    shifted = [part._replace(first=part.first + start) for part, start in zip(parts, starts, strict=False)]
+    return Arcs(*(np.concatenate(column) for column in zip(*shifted, strict=True)))
+
+
+def record_returns(section: ReturnMap, seeds: np.ndarray, count: int) -> np.ndarray:
+    """Up to `count` returns from each seed, in one array (m, n). A row of NaN ends each seed's run."""
+    points = section.iterate(seeds, count).points
+    points = np.pad(points, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, seeds.shape[1])
+    finite = np.isfinite(points).all(axis=1)
+    points[~finite] = np.nan
+    return points[finite | np.roll(finite, 1)]
+
+
+def recurrences(points: np.ndarray, scale: np.ndarray, length: int, near: float, at_least: int) -> Arcs:
+    """The stretches of `length` returns that close within `near`, or else the `at_least` that close best."""
+    breaks = np.cumsum(np.isnan(points[:, 0]))
+    gap = np.linalg.norm((points[length:] - points[:-length]) / scale, axis=1)
+    first = np.flatnonzero(np.isfinite(gap) & (breaks[length:] == breaks[:-length]))
+    first = first[np.argsort(gap[first], kind="stable")]
+    first = first[: max(int((gap[first] < near).sum()), at_least)]
+    return Arcs(points, first, np.full(len(first), length), gap[first])
+
+
+def first_of_each(keys: np.ndarray) -> np.ndarray:
+    """The positions, in order, of the first of each set of equal rows."""
+    rows = np.ascontiguousarray(keys)
+    return np.sort(np.unique(rows.view(f"V{rows.shape[1] * rows.itemsize}"), return_index=True)[1])
+
+
+def spread_out(guesses: np.ndarray, scale: np.ndarray, most: int) -> np.ndarray:
+    """Up to `most` guesses, the first in each cell of a grid that is finer for longer cycles."""
+    cell = 0.05 * 2.0 ** (-min(guesses.shape[1], 24) / 2)
+    return guesses[first_of_each(np.round(guesses[:, 0] / (scale * cell)).astype(np.int64))[:most]]

@@ -1,0 +1,182 @@
+"""Find where a field's solutions go, and on what scales, knowing nothing but the field."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+
+from search.field import Field
+from search.flow import Flow, Plane
+from search.starts import scattered_starts, scatter, time_unit
+
+LEGS = 1024  # recorded in each round
+STRIDES = (2, 16, 128)  # steps a leg in each round. Stiff and slow fields need the later rounds
+HUGE = 1e60
+SEEDS = 32
+
+
+class Fate(IntEnum):
+    RECURRENT = 0
+    AT_REST = 1
+    LOST = 2  # blown up, or outside the domain of the field
+    SHRINKING = 3
+    UNDECIDED = 4  # growing or drifting, so far
+
+
+@dataclass(frozen=True, eq=False)
+class Attractor:
+    """Where to look for orbits: a set that attracts in the time of `flow`, or else a long transient."""
+
+    flow: Flow
+    turn: float  # the time of one oscillation
+    steps: float  # of the integrator in one turn
+    seeds: np.ndarray  # (SEEDS, n) points of it; at t = 0 if the field is forced
+    others: np.ndarray  # (m, n) points of other solutions near it
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """`fates` and `ends` belong to the solutions forward in time. The first is from the user's start."""
+
+    attractor: Attractor | None
+    is_transient: bool
+    fates: np.ndarray
+    ends: np.ndarray
+    flow: Flow  # the attractor's, or one with scales taken from the starts
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    """The record of one solution."""
+
+    points: np.ndarray  # (legs, n), all finite
+    times: np.ndarray  # (legs,)
+    stride: int
+    start: np.ndarray
+    fate: Fate
+
+
+def survey(field: Field, start: np.ndarray | None, plane: Plane | None) -> Survey:
+    """Follow solutions from `start` and from many other points. Prefer an attractor that meets `plane`."""
+    starts = scattered_starts(field, start)
+    flow = Flow(field, np.full(field.dimension, 1e-12), time_unit(field, starts))
+    runs, first_runs = _follow(flow, starts, start is not None)
+    fates = np.array([run.fate for run in runs])
+    ends = np.array([run.points[-1] if len(run.points) else run.start for run in runs])
+    attractor = _attractor(flow, [run for run in runs if run.fate == Fate.RECURRENT], first_runs, plane)
+    if attractor is None and field.forcing_period is None:
+        backward = replace(flow, unit=-flow.unit)
+        past = _follow(backward, starts, False, rounds=2)[0]
+        attractor = _attractor(backward, [run for run in past if run.fate == Fate.RECURRENT], [], plane)
+    is_transient = attractor is None
+    if is_transient:
+        transients = sorted((_oscillating_part(run) for run in first_runs), key=lambda run: -_wander(run))
+        attractor = _attractor(flow, transients, first_runs, plane)
+    return Survey(attractor, is_transient, fates, ends, attractor.flow if attractor else flow)
+
+
+def measure(points: np.ndarray, fallback: np.ndarray) -> np.ndarray:
+    """The scale of each variable along `points`: half its range, or `fallback` if it comes to rest."""
+    scale, size = np.ptp(points, axis=0) / 2, np.abs(points).max(axis=0)
+    resting = np.maximum(np.maximum(scale, size), np.where(fallback != 0, np.abs(fallback), 1.0))
+    return np.where(_is_live(points), scale, resting)
+
+
+def _follow(flow: Flow, starts: np.ndarray, insist: bool, rounds: int = 3) -> tuple[list[_Run], list[_Run]]:
+    """Each start's last run and its first. Stop once some solution recurs and, if `insist`, the first ends."""
+    period = flow.field.forcing_period
+    runs: dict[int, _Run] = {}
+    first_runs: list[_Run] = []
+    active, points = np.arange(len(starts)), starts
+    for stride in STRIDES[:rounds]:
+        # A forced leg is a whole number of periods and a quarter, so that every fourth ends at t = 0.
+        legs = flow.after(points, period / 4, LEGS) if period else flow.strides(points, stride, LEGS)
+        for lane, record, times in zip(active, legs.points, legs.times, strict=True):
+            count = int(np.cumprod((np.abs(record) < HUGE).all(axis=1)).sum())
+            fate = _fate(record, bool(period)) if count == LEGS else Fate.LOST
+            runs[lane] = _Run(record[:count], times[:count], stride, starts[lane], fate)
+        first_runs = first_runs or list(runs.values())
+        active = np.array([lane for lane, run in runs.items() if run.fate >= Fate.SHRINKING][:16], dtype=int)
+        found = any(run.fate == Fate.RECURRENT for run in runs.values())
+        if not len(active) or (found and not (insist and active[0] == 0)):
+            break
+        points = np.array([runs[lane].points[-1] for lane in active])
+    return list(runs.values()), first_runs
+
+
+def _is_live(points: np.ndarray) -> np.ndarray:
+    """Which variables still move at the end of `points`."""
+    late = np.ptp(points[len(points) // 2 :], axis=0)
+    return (late > 1e-9 * np.abs(points).max(axis=0)) & (late > 1e-2 * np.ptp(points, axis=0)) & (late > 1e-30)
+
+
+def _turns(points: np.ndarray) -> np.ndarray:
+    """How often each variable rises through the middle of its range."""
+    above = points > (points.min(axis=0) + points.max(axis=0)) / 2
+    return (above[1:] & ~above[:-1]).sum(axis=0)
+
+
+def _fate(record: np.ndarray, is_forced: bool) -> Fate:
+    points = record[LEGS // 4 :]
+    ranges = np.ptp(points.reshape(4, -1, points.shape[1]), axis=1)
+    if (ranges[-1] <= np.maximum(1e-9 * np.abs(points).max(axis=0), 1e-13 * np.ptp(record, axis=0))).all():
+        return Fate.RECURRENT if is_forced else Fate.AT_REST
+    live = _is_live(points)
+    trend = np.diff(ranges[:, live], axis=0) / ranges[:-1, live]
+    if (trend < -0.003).all():
+        return Fate.SHRINKING
+    early, late = ranges[:2, live].max(axis=0), ranges[2:, live].max(axis=0)
+    is_steady = (late < 3 * early) & (early < 3 * late) & (_turns(points[:, live]) >= 3)
+    return Fate.RECURRENT if is_steady.all() and not (trend > 0.003).all() else Fate.UNDECIDED
+
+
+def _oscillating_part(run: _Run) -> _Run:
+    """`run` without its approach, and up to where it dies away or escapes."""
+    points = run.points[16:]
+    if len(points) < 32:
+        return replace(run, points=run.points[:0], times=run.times[:0])
+    moves = np.linalg.norm(np.diff(points, axis=0), axis=1)
+    recent = np.convolve(moves, np.ones(16) / 16, mode="valid")
+    count = 16 + int(np.cumprod((recent > recent[0] / 10) & (recent < recent[0] * 10)).sum())
+    return replace(run, points=points[:count], times=run.times[16:][:count])
+
+
+def _wander(run: _Run) -> int:
+    """The turns of the variable that turns least: most on a chaotic transient or beside a weak cycle."""
+    return int(_turns(run.points).min()) if len(run.points) else 0
+
+
+def _meets(plane: Plane | None, run: _Run) -> bool:
+    heights = np.array([-1, 1]) if plane is None else plane.height(run.points[len(run.points) // 4 :])
+    return bool(heights.min() < 0 < heights.max())
+
+
+def _attractor(flow: Flow, runs: list[_Run], early: list[_Run], plane: Plane | None) -> Attractor | None:
+    """The attractor of the first run that oscillates, with points from the others and from `early` runs."""
+    period = flow.field.forcing_period
+    runs = [run for run in runs if len(run.points) >= 16 and (period or _turns(run.points).max() >= 3)]
+    if not runs:
+        return None
+    main = next((run for run in runs if _meets(plane, run)), runs[0])
+    skip = len(main.points) // 16 * 4
+    points, times = main.points[skip:], main.times[skip:]
+    flow = replace(flow, scale=measure(points, main.start))
+    on_time = points[3::4] if period else points
+    seeds = on_time[np.linspace(0, len(on_time) - 1, SEEDS).astype(int)]
+    turns = max(_turns(points)[_is_live(points)].max(initial=0), 1)
+    turn = period or times.sum() / turns
+    steps = _steps_per_turn(flow, seeds, turn)
+    flow = replace(flow, unit=np.sign(flow.unit) * turn / steps, max_steps=int(2000 + 200 * steps))
+    visited = np.vstack([run.points[3::4][[0, 1, 3, 7, -1]] for run in runs + early if len(run.points) > 32] or [seeds])
+    nearby = visited[(np.abs(visited - points.mean(axis=0)) < 5 * flow.scale).all(axis=1)]
+    sizes = np.repeat([0.01, 0.03, 0.1, 0.3], SEEDS)[:, None]
+    kicked = np.tile(seeds, (4, 1)) + sizes * flow.scale * (2 * scatter(len(sizes), len(flow.scale)) - 1)
+    return Attractor(flow, float(turn), steps, seeds, np.vstack([kicked, nearby]))
+
+
+def _steps_per_turn(flow: Flow, seeds: np.ndarray, turn: float) -> float:
+    for stride in (8, 64, 512, 4096):
+        covered = np.nanmean(np.nansum(flow.strides(seeds[::2], stride, 16).times, axis=1))
+        if covered > 2 * turn:
+            break
+    return float(np.clip(16 * stride * turn / covered, 1.0, 1e5))

@@ -1,0 +1,75 @@
+"""Closed cycles in a standard form, so that each orbit is kept once however it was found."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+SAME = 1e-7  # points closer than this many scales are one point
+
+Labeller = Callable[[np.ndarray], np.ndarray]  # points (..., n) to letter numbers (...)
+
+
+class Orbits(NamedTuple):
+    """Orbits of one length. Without symbols every letter is 0."""
+
+    cycles: np.ndarray  # (m, p, n + 1): points and flight times
+    words: np.ndarray  # (m, p)
+    sources: np.ndarray  # (m,)
+
+    def select(self, which: np.ndarray) -> "Orbits":
+        return Orbits(*(column[which] for column in self))
+
+
+def without_repeats(cycles: np.ndarray, scale: np.ndarray) -> Iterator[np.ndarray]:
+    """`cycles` (m, p, n + 1) cut to their least periods, in groups of equal length."""
+    length = cycles.shape[1]
+    for shift in range(1, length):
+        if length % shift == 0:
+            likely = np.flatnonzero(_coincide(cycles[:, :1], cycles[:, shift, None], scale))
+            repeats = likely[_coincide(cycles[likely], np.roll(cycles[likely], shift, axis=1), scale)]
+            if len(repeats):
+                yield cycles[repeats, :shift]
+                cycles = np.delete(cycles, repeats, axis=0)
+    if len(cycles):
+        yield cycles
+
+
+def rotated(cycles: np.ndarray, words: np.ndarray, scale: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Start each cycle at its alphabetically first rotation; among equals, at the least point."""
+    m, length = words.shape
+    eligible = np.ones((m, length), dtype=bool)
+    for offset in range(length):
+        letters = np.where(eligible, np.roll(words, -offset, axis=1), np.iinfo(np.int8).max)
+        eligible &= letters == letters.min(axis=1, keepdims=True)
+    tied = np.flatnonzero(eligible.sum(axis=1) > 1)
+    for variable, size in enumerate(scale):
+        values = np.where(eligible[tied], cycles[tied, :, variable], np.inf)
+        eligible[tied] &= values <= values.min(axis=1, keepdims=True) + SAME * size
+    order = np.arange(m)[:, None], (eligible.argmax(axis=1)[:, None] + np.arange(length)) % length
+    return cycles[order], words[order]
+
+
+def distinct(orbits: Orbits, scale: np.ndarray) -> Orbits:
+    """The first of each set of equal orbits, which must have been `rotated`."""
+    # Equal orbits have the same word and period, so sorting brings them close together.
+    periods = orbits.cycles[..., -1].sum(axis=1)
+    order = np.lexsort((periods, *orbits.words.T))
+    apart = (np.diff(orbits.words[order], axis=0) != 0).any(axis=1)
+    apart |= np.diff(periods[order]) > 1e-4 * periods[order][1:]
+    groups = np.empty(len(order), dtype=np.intp)
+    groups[order] = np.cumsum(np.append(0, apart))
+    is_new, pending = np.zeros(len(order), dtype=bool), np.arange(len(order))
+    for _ in range(len(order)):
+        if not len(pending):
+            break
+        _, first, group = np.unique(groups[pending], return_index=True, return_inverse=True)
+        is_new[pending[first]] = True
+        others = np.delete(np.arange(len(pending)), first)
+        leaders, pending = pending[first[group[others]]], pending[others]
+        pending = pending[~_coincide(orbits.cycles[pending], orbits.cycles[leaders], scale)]
+    return orbits.select(is_new)
+
+
+def _coincide(a: np.ndarray, b: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    return (np.abs(a[..., :-1] - b[..., :-1]) <= SAME * scale).all(axis=(1, 2))

@@ -1,0 +1,165 @@
+"""Multiple shooting: damped Newton iteration on many cycles at once.
+
+A cycle is an array (p, n + 1): each row is a point and the flight time to the next. There are two forms.
+`close_returns` solves x[k + 1] = P(x[k]) on a section, which is fast. `close_loops` needs no section and
+takes many nodes a turn, so it also converges where P is steep or broken, as beside a saddle.
+"""
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from search.cyclic import solve_cyclic
+from search.flow import Flow, Plane
+from search.returns import ReturnMap
+
+NODES_PER_TURN = 12
+LONGEST_MOVE = 0.25  # of a point in one iteration, in scales
+LEAST_DAMPING = 1 / 40
+LAST_MOVE = 1e-8  # its square is below rounding error, so the next iterate need not be computed
+ROUNDING = 1e-13  # of a leg, relative to its derivative
+DEGENERATE_PIVOT = 1e-8
+AT_REST = 1e-5  # a cycle that travels fewer scales than this is an equilibrium
+
+
+class Outcome(IntEnum):
+    CLOSED = 0
+    DIVERGED = 1
+    DEGENERATE = 2  # closed, with a multiplier 1: one of a continuous family
+    EQUILIBRIUM = 3
+
+
+class _Linearisation(NamedTuple):
+    """Newton's step for m cycles, and what is needed to judge it. Lengths are in scales."""
+
+    step: np.ndarray  # (m, p, n + 1)
+    residuals: np.ndarray  # (m, p, d)
+    blocks: np.ndarray  # (m, p, d, d)
+    moves: np.ndarray  # (m, p, d)
+    pivots: np.ndarray  # (m,)
+    reach: np.ndarray  # (m,): the largest fraction of the step that is safe to take
+
+
+def close_returns(section: ReturnMap, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The cycles of the return map near `points` (m, p, n), and an Outcome for each."""
+    free, tangents = section.chart()
+    scale = section.flow.scale[free]
+
+    def linearise(cycles: np.ndarray) -> _Linearisation:
+        m, p, d = *cycles.shape[:2], len(free)
+        starts = cycles[..., :-1]
+        legs, delays = section.differentiate(starts.reshape(m * p, -1), tangents)
+        residuals = (legs.points.reshape(starts.shape) - np.roll(starts, -1, axis=1))[..., free] / scale
+        blocks = (legs.tangents[..., free] / scale).reshape(m, p, d, d).swapaxes(2, 3)
+        moves, pivots = solve_cyclic(blocks, residuals)
+        step = np.empty_like(cycles)
+        step[..., :-1] = np.einsum("mpc,ci->mpi", moves, tangents)
+        step[..., -1] = np.einsum("mpc,mpc->mp", moves, delays.reshape(m, p, d))
+        step[..., -1] += legs.times.reshape(m, p) - cycles[..., -1]
+        return _Linearisation(step, residuals, blocks, moves, pivots, LONGEST_MOVE / _largest(moves))
+
+    guesses = np.concatenate([section.onto_section(points), np.zeros((*points.shape[:2], 1))], axis=-1)
+    cycles, outcomes = _newton(linearise, guesses, section.flow.scale, iterations=24, slack=1.0)
+    cycles[..., :-1] = section.onto_section(cycles[..., :-1])
+    if section.plane is not None:
+        _mark_equilibria(section.flow, cycles, outcomes)
+    return cycles, outcomes
+
+
+def close_loops(flow: Flow, loops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The periodic orbits of an autonomous flow near `loops` (m, nodes, n + 1), and an Outcome for each.
+
+    Each node moves at right angles to the flow, and each flight time is an unknown.
+    """
+    scale = flow.scale
+
+    def linearise(cycles: np.ndarray) -> _Linearisation:
+        starts, times = cycles[..., :-1], cycles[..., -1]
+        legs = flow.after(starts.reshape(times.size, -1), times.ravel(), tangents=np.diag(scale))
+        ends = legs.points.reshape(starts.shape)
+        gaps = (ends - np.roll(starts, -1, axis=1)) / scale
+        slopes = (legs.tangents / scale).reshape(*starts.shape, -1).swapaxes(2, 3)
+        velocity = flow.velocity(ends) / scale
+        clock = -velocity / np.einsum("mpi,mpi->mp", velocity, velocity)[..., None]
+        lags, delays = np.einsum("mpi,mpi->mp", clock, gaps), np.einsum("mpi,mpij->mpj", clock, slopes)
+        blocks = slopes + velocity[..., None] * delays[..., None, :]
+        moves, pivots = solve_cyclic(blocks, gaps + velocity * lags[..., None])
+        changes = lags + np.einsum("mpj,mpj->mp", delays, moves)
+        step = np.concatenate([moves * scale, changes[..., None]], axis=-1)
+        reach = np.minimum(LONGEST_MOVE / _largest(moves), 0.5 / _largest(changes / times))
+        return _Linearisation(step, gaps, slopes, moves, pivots, reach)
+
+    cycles, outcomes = _newton(linearise, loops, scale, iterations=60, slack=4.0)
+    _mark_equilibria(flow, cycles, outcomes)
+    return cycles, outcomes
+
+
+def subdivide(flow: Flow, cycles: np.ndarray, parts: int) -> np.ndarray:
+    """Cut each leg of `cycles` (m, p, n + 1) into `parts` legs of equal time."""
+    rows = cycles.reshape(-1, cycles.shape[-1])
+    nodes = np.repeat(rows[:, None], parts, axis=1)
+    nodes[..., -1] /= parts
+    nodes[:, 1:, :-1] = flow.after(rows[:, :-1], rows[:, -1] / parts, parts - 1).points
+    return nodes.reshape(len(cycles), -1, cycles.shape[-1])
+
+
+def loop_crossings(flow: Flow, plane: Plane, loop: np.ndarray) -> np.ndarray:
+    """The points (p, n), in order, at which a closed loop (nodes, n + 1) crosses `plane`."""
+    times, period = loop[:, -1], loop[:, -1].sum()
+    legs = flow.crossings(loop[:, :-1], plane, times, legs=4)
+    elapsed = np.cumsum(legs.times, axis=1)
+    inside = elapsed <= times[:, None] * (1 + 1e-6)
+    moments = ((np.cumsum(times) - times)[:, None] + elapsed)[inside]
+    # A crossing at a node can be seen from both sides.
+    fresh = np.diff(moments, prepend=moments[-1:] - period) > 1e-5 * times.min()
+    return legs.points[inside][fresh]
+
+
+def _largest(values: np.ndarray) -> np.ndarray:
+    return np.abs(values).reshape(len(values), -1).max(axis=1)
+
+
+def _newton(
+    linearise: Callable[[np.ndarray], _Linearisation],
+    guesses: np.ndarray,
+    scale: np.ndarray,
+    iterations: int,
+    slack: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    """A step is halved while it fails, or multiplies the residual by more than `slack`."""
+    m = len(guesses)
+    cycles, steps = guesses.copy(), np.zeros_like(guesses)
+    outcomes, errors = np.full(m, Outcome.DIVERGED), np.full(m, np.inf)
+    reach, damping, active = np.ones(m), np.ones(m), np.arange(m)
+    magnitudes = 1 + _largest(guesses[..., :-1] / scale)
+    for _ in range(iterations):
+        if not len(active):
+            break
+        trial = cycles[active] + (damping * reach)[active, None, None] * steps[active]
+        linear = linearise(trial)
+        error = _largest(linear.residuals)
+        done = _has_converged(linear, magnitudes[active])
+        better = (done | (error < slack * errors[active])) & np.isfinite(_largest(linear.step))
+        done &= better
+        moved, closed = active[better], active[done]
+        cycles[moved], steps[moved], errors[moved] = trial[better], linear.step[better], error[better]
+        reach[moved] = np.minimum(linear.reach[better], 1.0)
+        damping[active] = np.where(better, 1.0, damping[active] / 2)
+        cycles[closed] += steps[closed]
+        outcomes[closed] = np.where(linear.pivots[done] < DEGENERATE_PIVOT, Outcome.DEGENERATE, Outcome.CLOSED)
+        active = active[~done & (damping[active] > LEAST_DAMPING) & np.isfinite(errors[active])]
+    return cycles, outcomes
+
+
+def _has_converged(linear: _Linearisation, magnitudes: np.ndarray) -> np.ndarray:
+    growth = 1 + np.sqrt(np.einsum("mpij,mpij->mp", linear.blocks, linear.blocks))[..., None]
+    last = _largest(linear.moves * growth) < LAST_MOVE * np.minimum(linear.pivots, 1.0)
+    error = _largest(linear.residuals / growth)
+    return (last & (error < LAST_MOVE)) | (error < ROUNDING * magnitudes)
+
+
+def _mark_equilibria(flow: Flow, cycles: np.ndarray, outcomes: np.ndarray) -> None:
+    speed = _largest(flow.velocity(cycles[..., :-1]) / flow.scale)
+    outcomes[speed * np.maximum(cycles[..., -1].sum(axis=1), abs(flow.unit)) < AT_REST] = Outcome.EQUILIBRIUM
