@@ -1,0 +1,126 @@
+"""The parts of a theorem that all kinds of certificate share, worded after docs/certificate-format.md."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from certify.certificate.encoding import Document
+from certify.publish import formulas
+from certify.publish.catalogue import Certificate, parameter_values
+from certify.publish.digits import Interval
+from certify.publish.markup import Code, Math, Span, joined
+from certify.publish.statement import Clause
+from certify.terminal import counted
+
+Claims = Mapping[str, Any]
+
+NOTATION = "Digits before an ellipsis are cut, not rounded, and intervals are rounded outward."
+UNCHECKED = "UNCHECKED: the checker was not run, so nothing here is shown to be true."
+
+
+def is_forced(document: Document) -> bool:
+    return "forcing" in document["system"]
+
+
+def setting(document: Document) -> list[Clause]:
+    """The equations, the parameters, and the meaning of "crossing" and "letter"."""
+    system = document["system"]
+    equations = [
+        [Math(f"{name}' = ", rf"\displaystyle {{{formulas.symbol(name).latex}}}' = ") + formulas.expression(text)]
+        for name, text in zip(system["variables"], system["equations"], strict=True)
+    ]
+    clauses = [Clause(["Consider the system"], equations)]
+    if values := parameter_values(document):
+        clauses.append(Clause(["with the exact parameters ", *joined(values), "."]))
+    clauses.append(Clause(_crossing(document)))
+    if "symbols" in document:
+        letters = [
+            [Code(letter), " if ", formulas.relation(condition)]
+            for letter, condition in document["symbols"].items()
+        ]
+        clauses.append(Clause(["Its letter is ", *joined(letters), "."]))
+    return clauses
+
+
+def box(variables: Sequence[str], sides: Sequence[Interval], indent: str = "") -> list[list[Span]]:
+    """A box with its exact sides, one variable a line."""
+    return [
+        [indent, formulas.lies_in(formulas.symbol(name), side)]
+        for name, side in zip(variables, sides, strict=True)
+    ]
+
+
+def point(variables: Sequence[str], sides: Sequence[Interval], digits: int) -> list[Span]:
+    """The proved digits of any point of a box."""
+    return joined(
+        [formulas.is_given(formulas.symbol(name), formulas.enclosure(side, digits))]
+        for name, side in zip(variables, sides, strict=True)
+    )
+
+
+def value(enclosure: Math) -> list[Span]:
+    """The verb and the object of "The period ..."."""
+    return ["lies in " if "[" in enclosure.text else "is ", enclosure]
+
+
+def its_period(document: Document) -> str:
+    if is_forced(document):
+        return "Its least period among the multiples of the forcing period"
+    return "Its minimal period"
+
+
+def its_multipliers(document: Document) -> str:
+    return "Its Floquet multipliers" if is_forced(document) else "Its nontrivial Floquet multipliers"
+
+
+def stability(dimension: int) -> str:
+    if dimension == 0:
+        return "All of them lie inside the unit circle: the orbit is asymptotically stable."
+    verb = "lies" if dimension == 1 else "lie"
+    return f"None lies on the unit circle, and exactly {dimension} {verb} outside it: the orbit is unstable."
+
+
+def averages(claims: Claims, digits: int | None) -> list[Clause]:
+    return [
+        Clause(["The time average of ", formulas.expression(text), " ", *value(formulas.enclosure(bounds, digits))])
+        for text, bounds in claims.get("averages", {}).items()
+    ]
+
+
+def crossings(number: int) -> str:
+    return f"exactly {counted(number, 'crossing')}"
+
+
+def on_section(document: Document) -> list[Span]:
+    """A short reminder of the section, for captions."""
+    if is_forced(document):
+        return []
+    section = document["section"]
+    return [" (section ", formulas.relation(section["equation"]), f", {section['direction']})"]
+
+
+def provenance(certificate: Certificate) -> list[Clause]:
+    """Which file says so, and whether it was checked."""
+    document = certificate.document
+    status = "The independent checker has verified it." if certificate.verified else UNCHECKED
+    file = ["Certificate ", Code(certificate.name), f", format version {document['version']}, SHA-256"]
+    return [Clause([NOTATION]), Clause(file, [[Code(certificate.sha256)]]), Clause([status])]
+
+
+def _crossing(document: Document) -> list[Span]:
+    if is_forced(document):
+        frequency = document["system"]["forcing"]["frequency"]
+        return [
+            "A crossing is the state at a time ",
+            formulas.symbol("t"),
+            " that is a whole multiple of the forcing period, ",
+            formulas.expression(f"2*pi/{frequency}" if frequency.isalnum() else f"2*pi/({frequency})"),
+            ".",
+        ]
+    section = document["section"]
+    return [
+        "A crossing is a point at which a solution meets the section ",
+        formulas.relation(section["equation"]),
+        f" with the left side {section['direction']} relative to the right, or tangentially.",
+    ]

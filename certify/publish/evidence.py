@@ -1,0 +1,109 @@
+"""From paths to certificates that may be published: read, select, and have the checker prove them.
+
+Each file is read once. The bytes that are checked are the bytes that are hashed, stated and archived.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from certify.campaign import Executor
+from certify.certificate.schema import schema_error
+from certify.check import Malformed, Result, check_bytes, collect, read_document
+from certify.errors import InputError, NotProved
+from certify.publish.catalogue import Certificate
+from certify.publish.shape import require_shape
+from certify.system import parse_word
+from certify.terminal import counted, note, progress
+
+_REASONS_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which certificates to publish. Words are as the user typed them."""
+
+    min_length: int | None = None
+    max_length: int | None = None
+    words: Sequence[str] = ()
+
+
+def read_certificates(paths: Sequence[str]) -> list[Certificate]:
+    """Every distinct file under `paths`, unchecked. One malformed file refuses them all."""
+    found: dict[bytes, Certificate] = {}
+    problems: list[str] = []
+    notes: list[str] = []
+    for source in collect(paths, notes=notes):
+        try:
+            if source.problem:
+                raise Malformed(source.problem)
+            found.setdefault(hashlib.sha256(source.data).digest(), _certificate(source.path, source.data))
+        except (Malformed, InputError) as error:
+            problems.append(f"{source.path}: {error}")
+    for mismatch in notes:
+        note(f"warning: {mismatch}")
+    if problems:
+        raise InputError(_refusal(problems, "cannot be read as a certificate", "cannot be read as certificates"))
+    if not found:
+        raise InputError(f"there is no certificate in {', '.join(paths)}")
+    return list(found.values())
+
+
+def select(certificates: Sequence[Certificate], selection: Selection) -> list[Certificate]:
+    """Those that the selection names. A word that none has is an error, not a row left out in silence."""
+    chosen = [
+        one
+        for one in certificates
+        if (selection.min_length or 0) <= one.length <= (selection.max_length or one.length)
+    ]
+    if selection.words:
+        matches = {word: [one for one in chosen if _is_named(one, word)] for word in selection.words}
+        if absent := [word for word, some in matches.items() if not some]:
+            raise InputError(f"none of the selected certificates has the word or name {', '.join(absent)}")
+        chosen = list(dict.fromkeys(one for some in matches.values() for one in some))
+    if not chosen:
+        lengths = sorted(one.length for one in certificates)
+        raise InputError(f"no certificate has such a length: theirs run from {lengths[0]} to {lengths[-1]}")
+    return chosen
+
+
+def verify(certificates: Sequence[Certificate], executor: Executor) -> list[Certificate]:
+    """The same certificates with the checker's findings; or NotProved, with each reason, if any fails."""
+    results: list[Result] = []
+    with progress("checking", len(certificates), "certificate") as advance:
+        for result in executor.map(check_bytes, (one.data for one in certificates)):
+            results.append(result)
+            advance(1)
+    pairs = list(zip(certificates, results, strict=True))
+    if reasons := [f"{one.path}: {result.reason}" for one, result in pairs if result.verdict != "verified"]:
+        failure = InputError if any(result.verdict == "malformed" for result in results) else NotProved
+        raise failure(_refusal(reasons, "is not verified", "are not verified"))
+    return [replace(one, finding=result.finding) for one, result in pairs]
+
+
+def _certificate(path: str, data: bytes) -> Certificate:
+    document = read_document(data)
+    if problem := schema_error(document):
+        raise InputError(problem)
+    certificate = Certificate(path, data, document)
+    require_shape(certificate)
+    return certificate
+
+
+def _is_named(certificate: Certificate, typed: str) -> bool:
+    if typed in (certificate.label, certificate.name):
+        return True
+    word = certificate.claims.get("word", "")
+    try:
+        wanted = parse_word(certificate.system, typed)
+    except InputError:  # it may be a word of another of the systems
+        return False
+    return len(wanted) == len(word) and wanted in word + word
+
+
+def _refusal(reasons: Sequence[str], one: str, several: str) -> str:
+    more = [f"and {len(reasons) - _REASONS_SHOWN:,} more"] * (len(reasons) > _REASONS_SHOWN)
+    summary = f"{counted(len(reasons), 'file')} {one if len(reasons) == 1 else several}, so nothing was written."
+    return "\n  ".join([summary, *reasons[:_REASONS_SHOWN], *more])
