@@ -1,0 +1,209 @@
+"""The Python interface. Its names are exported, lazily, by `certify`."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from certify.campaign import open_executor
+from certify.campaign.catalogue import Outcome, prove_candidates
+from certify.campaign.jobs import Demands
+from certify.campaign.labels import label
+from certify.campaign.processes import available_cores
+from certify.campaign.runlog import logged
+from certify.certificate.encoding import encode
+from certify.certificate.folder import Folder
+from certify.certificate.naming import DEFAULT_DIGITS
+from certify.certificate.view import Certificate
+from certify.errors import InputError, NotProved
+from certify.finding import Candidate, Findings, SearchRequest, find_orbits
+from certify.guesses import Guess, parse_point, read_guesses
+from certify.system import System, load_system, parse_word
+
+PathLike = str | os.PathLike[str]
+Guesses = PathLike | Iterable[Sequence[float] | Candidate]
+Method = Literal["auto", "window", "words"]
+
+_FAILURES_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The checker's answer. It is true only if `verdict` is "verified"."""
+
+    verdict: str  # "verified", "not-verified" or "malformed"
+    reason: str
+
+    def __bool__(self) -> bool:
+        return self.verdict == "verified"
+
+
+def search(
+    system: System | PathLike,
+    *,
+    max_length: int | None = None,
+    words: str | Iterable[str] = (),
+    guesses: Guesses = (),
+    method: Method = "auto",
+    partial: bool = False,
+    jobs: int | None = None,
+) -> list[Candidate]:
+    """Find periodic orbits in floating point. Nothing is proved.
+
+    `guesses` is a file, or a list of points or of candidates. Without `words` and `guesses`,
+    `max_length` is 8. If a word or a guess leads nowhere, or there is no orbit at all, NotProved is
+    raised; with `partial`, that is a warning and the rest is returned.
+    """
+    findings = _find(_as_system(system), max_length, words, guesses, method, jobs)
+    _report([f"{failure.label}: {failure.reason}" for failure in findings.failures], partial)
+    return findings.candidates
+
+
+def prove(
+    system: System | PathLike,
+    *,
+    max_length: int | None = None,
+    words: str | Iterable[str] = (),
+    guesses: Guesses = (),
+    method: Method = "auto",
+    digits: int = DEFAULT_DIGITS,
+    averages: str | Iterable[str] = (),
+    out: PathLike | None = None,
+    resume: bool = False,
+    force: bool = False,
+    partial: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> list[Certificate]:
+    """Search as `search` does and prove each orbit. The certificates are ordered by length and word.
+
+    Files are written only if `out` names a folder, under the same rules as on the command line.
+    If anything that was asked is not proved, NotProved is raised, unless `partial` is set.
+    """
+    system = _as_system(system)
+    demands = Demands.checked(system, digits, _texts(averages, "averages"))
+    if out is None and (resume or force):
+        raise InputError("resume and force apply to a folder; name it with out=")
+    findings = _find(system, max_length, words, guesses, method, jobs)
+    with ExitStack() as stack:
+        executor = stack.enter_context(open_executor(jobs, scheduler))
+        folder = None
+        if out is not None and findings.candidates:
+            folder = stack.enter_context(Folder(out, findings.system, force))
+        stream = prove_candidates(findings.system, findings.candidates, demands, executor, folder, resume)
+        if folder is not None:
+            options = {"max_length": max_length, "method": method, "resume": resume, "force": force}
+            stream = logged(stream, findings, folder, options | vars(demands))
+        outcomes = sorted(stream, key=lambda outcome: outcome.index)
+    _report(_failures(findings, outcomes), partial)
+    return [Certificate(encode(outcome.document)) for outcome in outcomes if outcome.document is not None]
+
+
+def load_certificate(path: PathLike) -> Certificate:
+    """Read a periodic-orbit certificate. Its form is checked, but its claims are not: see `verify`."""
+    from certify.certificate.schema import schema_error
+    from certify.check import Malformed, read_document
+
+    data = _read(path)
+    try:
+        document = read_document(data)
+    except Malformed as error:
+        raise InputError(f"{path} is malformed: {error}") from None
+    if document["kind"] != "periodic-orbit":
+        raise InputError(f"{path} is of the kind {document['kind']}; `verify` takes it, but this function does not")
+    if (problem := schema_error(document)) is not None:
+        raise InputError(f"{path} is malformed: {problem}")
+    return Certificate(data)
+
+
+def verify(certificate: Certificate | PathLike) -> Verdict:
+    """Prove a certificate, or a certificate file of any kind, again with the independent checker."""
+    from certify.check import check_bytes
+
+    result = check_bytes(certificate.data if isinstance(certificate, Certificate) else _read(certificate))
+    return Verdict(result.verdict, result.reason)
+
+
+def _as_system(system: System | PathLike) -> System:
+    if not isinstance(system, System | str | os.PathLike):
+        raise InputError(f"expected a System, a built-in name or a file, not {type(system).__name__}")
+    return system if isinstance(system, System) else load_system(os.fspath(system))
+
+
+def _find(
+    system: System, max_length: int | None, words: str | Iterable[str], guesses: Guesses, method: Method, jobs: int | None
+) -> Findings:
+    for name, value in (("max_length", max_length), ("jobs", jobs)):
+        if value is not None and (isinstance(value, bool) or not hasattr(value, "__index__") or value < 1):
+            raise InputError(f"{name} must be a whole number of at least 1, not {value!r}")
+    if method not in ("auto", "window", "words"):
+        raise InputError(f"method must be 'auto', 'window' or 'words', not {method!r}")
+    for warning in system.warnings:
+        warnings.warn(warning, stacklevel=3)
+    request = SearchRequest(
+        max_length=None if max_length is None else int(max_length),
+        words=tuple(dict.fromkeys(parse_word(system, word) for word in _texts(words, "words"))),
+        guesses=_as_guesses(system, guesses),
+        method=method,
+        jobs=min(jobs or available_cores(), available_cores()),
+    )
+    return find_orbits(system, request)
+
+
+def _texts(values: str | Iterable[str], name: str) -> tuple[str, ...]:
+    texts = tuple(values) if isinstance(values, Iterable) and not isinstance(values, str) else (values,)
+    if not all(isinstance(text, str) for text in texts):
+        raise InputError(f"{name} must be a string or a list of strings")
+    return texts
+
+
+def _as_guesses(system: System, guesses: Guesses) -> tuple[Guess, ...]:
+    if isinstance(guesses, str | os.PathLike):
+        return read_guesses(Path(guesses), system).guesses
+    if not isinstance(guesses, Iterable):
+        raise InputError("guesses must be a file, or a list of points or candidates")
+    return tuple(_as_guess(system, guess, f"guess {k}") for k, guess in enumerate(guesses))
+
+
+def _as_guess(system: System, guess: Any, label: str) -> Guess:
+    try:
+        values = guess.points[0] if isinstance(guess, Candidate) else guess
+        text = guess if isinstance(guess, str) else ", ".join(repr(float(value)) for value in values)
+    except (TypeError, ValueError):
+        raise InputError(f"{label} is not a point. Give a list of points, such as [(1.0, 2.0, 3.0)]") from None
+    read = parse_point(text, system)
+    period, word = (float(guess.period), guess.word) if isinstance(guess, Candidate) else (read.period, read.word)
+    return Guess(label, read.point, period, word, None)
+
+
+def _failures(findings: Findings, outcomes: list[Outcome]) -> list[str]:
+    conflicts = [outcome.path for outcome in outcomes if outcome.status == "conflict"]
+    if conflicts:
+        raise InputError(f"{conflicts[0]} exists and does not state what was asked; pass force=True to replace it")
+    return [f"{failure.label}: {failure.reason}" for failure in findings.failures] + [
+        f"{label(findings.candidates[outcome.index])}: {outcome.reason}"
+        for outcome in outcomes
+        if outcome.status == "failed"
+    ]
+
+
+def _report(failures: list[str], partial: bool) -> None:
+    if not failures:
+        return
+    more = [f"and {len(failures) - _FAILURES_SHOWN} more"] if len(failures) > _FAILURES_SHOWN else []
+    message = "\n".join(failures[:_FAILURES_SHOWN] + more)
+    if not partial:
+        raise NotProved(f"{message}\nPass partial=True to get whatever else succeeds.")
+    warnings.warn(message, stacklevel=3)
+
+
+def _read(path: PathLike) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None

@@ -1,0 +1,67 @@
+"""From candidates to certificates. Each is handed on as it arrives, so that none need stay in memory."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from certify.campaign.executor import Executor
+from certify.campaign.jobs import Attempt, Demands, lost_batch, prove_batch
+from certify.campaign.plan import as_orbit, plan_batches
+from certify.campaign.shelf import Shelf
+from certify.certificate.encoding import Document
+from certify.certificate.folder import Folder, Status
+from certify.system import System
+
+if TYPE_CHECKING:
+    from certify.finding import Candidate
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of a candidate. `proved` means proved but not filed, as there was no folder."""
+
+    index: int
+    status: Status | Literal["proved", "resumed", "failed"]
+    document: Document | None = None
+    path: Path | None = None
+    reason: str = ""
+    by_symmetry: bool = False
+
+
+def prove_candidates(
+    system: System,
+    candidates: Sequence[Candidate],
+    demands: Demands,
+    executor: Executor,
+    folder: Folder | None = None,
+    resume: bool = False,
+) -> Iterator[Outcome]:
+    """One outcome for each candidate, in any order."""
+    shelf = None if folder is None else Shelf(folder, system, demands)
+    wanted = []
+    for index, candidate in enumerate(candidates):
+        finished = shelf.finished(as_orbit(candidate, index)) if shelf and resume else None
+        if finished is None:
+            wanted.append(index)
+        else:
+            yield Outcome(index, "resumed", path=finished[0], document=finished[1])
+    words = Counter(candidate.word for candidate in candidates)
+    batches = plan_batches(system, candidates, wanted, demands, executor.workers)
+    for _, attempts in executor.completed(prove_batch, batches, lost_batch):
+        for attempt in attempts:
+            yield _settle(attempt, shelf, shared=words[candidates[attempt.index].word] > 1)
+
+
+def _settle(attempt: Attempt, shelf: Shelf | None, shared: bool) -> Outcome:
+    if attempt.data is None:
+        return Outcome(attempt.index, "failed", reason=attempt.reason)
+    document = json.loads(attempt.data)
+    if shelf is None:
+        return Outcome(attempt.index, "proved", document, by_symmetry=attempt.by_symmetry)
+    stored = shelf.store(attempt.data, document, shared or attempt.has_twin)
+    return Outcome(attempt.index, stored.status, document, stored.path, stored.reason, attempt.by_symmetry)

@@ -1,0 +1,90 @@
+"""Which file of a folder belongs to an orbit, and whether that file already states what is asked."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from decimal import Decimal
+from pathlib import Path
+
+from certify.campaign.jobs import Demands, Orbit
+from certify.certificate.comparison import approx_points, approx_same_cycle, centre, meets, refines
+from certify.certificate.encoding import Document
+from certify.certificate.folder import Folder, Stored
+from certify.certificate.naming import digest_name, word_name
+from certify.system import System
+
+_MISSHAPEN = (LookupError, TypeError, ValueError, ArithmeticError, AttributeError)
+
+
+class Shelf:
+    """A folder, seen as a place for the orbits of one request."""
+
+    def __init__(self, folder: Folder, system: System, demands: Demands) -> None:
+        self._folder, self._system, self._demands = folder, system, demands
+
+    def finished(self, orbit: Orbit) -> tuple[Path, Document] | None:
+        """The intact file of this orbit, if there is one that meets the request."""
+        names = self._names(orbit.word, len(orbit.points), [Decimal(value) for value in orbit.points[0]])
+        for name in filter(None, names):
+            document = self._folder.intact(name)
+            if document is not None and self._answers(document, orbit.word, orbit.points):
+                return self._folder.path / name, document
+        return None
+
+    def store(self, data: bytes, document: Document, shared: bool) -> Stored:
+        """File a new certificate. `shared` says that another orbit is known to have its word."""
+        return self._folder.put(
+            lambda: self._choose_name(document, shared),
+            data,
+            lambda name, old: self._suffices(name, old, document),
+        )
+
+    def _names(self, word: str | None, length: int, first: Sequence[Decimal]) -> tuple[str | None, str]:
+        return word_name(word, self._system.symbols), digest_name(length, word, first)
+
+    def _choose_name(self, document: Document, shared: bool) -> str:
+        """An orbit keeps the name that it has in the folder, and never takes that of another orbit."""
+        claims = document["claims"]
+        first = [centre(side) for side in claims["points"][0]]
+        by_word, by_digest = self._names(claims.get("word"), claims["length"], first)
+        if by_word is None or self._folder.holds(by_digest):
+            return by_digest
+        holder = self._folder.intact(by_word)
+        if holder is None:
+            return by_digest if shared else by_word
+        return by_word if _is_near(holder, approx_points(document)) else by_digest
+
+    def _answers(self, document: Document, word: str | None, points: list[list[float]]) -> bool:
+        try:
+            return (
+                document.get("symbols", {}) == self._system.symbols
+                and document["claims"].get("word") == word
+                and _is_near(document, points)
+                and meets(document, self._demands.digits, self._demands.averages)
+            )
+        except _MISSHAPEN:
+            return False
+
+    def _suffices(self, name: str, old: bytes, new: Document) -> bool:
+        """Whether other bytes state what was asked. Unless they are intact and sharper, the checker says."""
+        try:
+            document = json.loads(old)
+            if not self._answers(document, new["claims"].get("word"), approx_points(new)):
+                return False
+            if System.from_document(document).identity() != self._system.identity():
+                return False
+            if self._folder.intact(name) is not None and refines(document, new):
+                return True
+        except (*_MISSHAPEN, RecursionError):
+            return False
+        from certify.check import check_bytes
+
+        return check_bytes(old).verdict == "verified"
+
+
+def _is_near(document: Document, points: list[list[float]]) -> bool:
+    try:
+        return document["kind"] == "periodic-orbit" and approx_same_cycle(points, approx_points(document))
+    except _MISSHAPEN:
+        return False

@@ -1,0 +1,102 @@
+"""`certify prove --set NAME=LOWER..UPPER`: one certificate for each branch of orbits over the range."""
+
+from __future__ import annotations
+
+import argparse
+from collections import Counter
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+
+from certify.campaign import open_executor
+from certify.campaign.executor import WORKER_LOST
+from certify.campaign.labels import label
+from certify.campaign.runlog import end_entry, failure_entry, log_fruitless, search_entries, start_entry
+from certify.certificate.folder import Folder
+from certify.certificate.naming import rational_text
+from certify.cli import BAD_INPUT, NOT_PROVED, options
+from certify.cli.finding import read_request, search
+from certify.cli.summary import as_expected
+from certify.errors import InputError, NotProved
+from certify.finding import Candidate
+from certify.publish.digits import format_interval
+from certify.system import Settings, System
+from certify.terminal import aligned, counted, note, progress, say
+from certify.wide import Family, anchor_system, prove_family
+
+_PERIOD_DIGITS = 8
+
+
+def prove_families(args: argparse.Namespace, original: System, settings: Settings) -> int:
+    """Search at one value in the range, and follow each orbit found there across it."""
+    if len(settings.ranges) > 1:
+        raise InputError(f"only one parameter can have a range, not {' and '.join(settings.ranges)}")
+    for option in ("digits", "average", "resume"):
+        if getattr(args, option):
+            raise InputError(f"--{option} applies to single orbits, not to a range of a parameter")
+    [(name, (lower, upper))] = settings.ranges.items()
+    system = anchor_system(settings.system.with_parameters({name: original.parameters[name]}), name, lower, upper)
+    span = f"{rational_text(lower)}..{rational_text(upper)}"
+    out = args.out or options.folder_for(original, system, ranges={name: span})
+    request = read_request(args, system)
+    if system.section is not None or system.frequency is not None:
+        Folder(out, system, varied=name)  # refuses the wrong folder now, rather than after the search
+    note(f"Searching at {name} = {system.parameters[name]}.")
+    findings = search(system, request)
+    if not findings.candidates:
+        log_fruitless(out, findings, options.recorded(args))
+        return NOT_PROVED
+    follow = partial(_follow, findings.system, name, lower, upper)
+    with Folder(out, findings.system, args.force, varied=name) as folder:
+        folder.log(start_entry(options.recorded(args)), *search_entries(findings))
+        rows, statuses = _prove_all(args, follow, findings.candidates, folder, name)
+        folder.log(end_entry(statuses))
+    if rows:
+        say(aligned([("file", "length", name, "pieces", "period"), *rows]) + "\n")
+    say(f"Proved {counted(len(rows), 'branch', 'branches')} of periodic orbits of {system.name}. See {out}.")
+    expected = as_expected(args.expect, len(rows))
+    if statuses["conflict"]:
+        return BAD_INPUT
+    return 0 if expected and not findings.failures and not statuses["failed"] else NOT_PROVED
+
+
+def _prove_all(
+    args: argparse.Namespace,
+    follow: Callable[[Candidate], Family | str],
+    candidates: list[Candidate],
+    folder: Folder,
+    parameter: str,
+) -> tuple[list[tuple[str, ...]], Counter[str]]:
+    rows: list[tuple[str, ...]] = []
+    statuses: Counter[str] = Counter()
+    with open_executor(args.jobs, args.scheduler) as executor, progress("Proving", len(candidates)) as advance:
+        families = executor.map(follow, candidates, lambda _: f"not proved: {WORKER_LOST}")
+        for candidate, family in zip(candidates, families, strict=True):
+            for reason in (family,) if isinstance(family, str) else family.stops:
+                note(f"{label(candidate)}: {reason}")
+                folder.log(failure_entry(label(candidate), reason))
+                statuses["failed"] += 1
+            if not isinstance(family, str):
+                stored = folder.store(f"{family.name}.json", family.document)
+                folder.log({"event": "family", "file": stored.path.name, "source": candidate.source, "status": stored.status})
+                statuses[stored.status] += 1
+                rows.append(_row(family, parameter))
+                if stored.reason:
+                    note(stored.reason)
+            advance(1)
+    return rows, statuses
+
+
+def _follow(system: System, name: str, lower: Fraction, upper: Fraction, candidate: Candidate) -> Family | str:
+    """The family, or why there is none."""
+    try:
+        return prove_family(system, name, lower, upper, candidate)
+    except NotProved as failure:
+        return f"not proved. {failure}"
+
+
+def _row(family: Family, parameter: str) -> tuple[str, ...]:
+    claims = family.document["claims"]
+    span = "..".join(family.document["system"]["parameters"][parameter])
+    period = format_interval(claims["period"], _PERIOD_DIGITS)
+    return f"{family.name}.json", str(claims["length"]), span, str(len(claims["pieces"])), period

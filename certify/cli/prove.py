@@ -1,0 +1,93 @@
+"""`certify prove`: search, prove, and write certificates."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from certify.campaign import open_executor
+from certify.campaign.catalogue import prove_candidates
+from certify.campaign.jobs import Demands
+from certify.campaign.labels import label
+from certify.campaign.runlog import log_fruitless, logged
+from certify.certificate.folder import Folder
+from certify.certificate.naming import DEFAULT_DIGITS
+from certify.cli import BAD_INPUT, NOT_PROVED, options
+from certify.cli.finding import add_search_arguments, read_request, search
+from certify.cli.summary import Summary, as_expected
+from certify.errors import InputError
+from certify.finding import Findings
+from certify.system import load_system, parse_settings
+from certify.terminal import counted, note, progress, say
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_search_arguments(parser)
+    group = parser.add_argument_group("what to prove")
+    group.add_argument(
+        "--digits", type=options.positive_integer, metavar="D",
+        help=f"widths of at most 10^-D times the period or the variable's size (default: {DEFAULT_DIGITS})",
+    )  # fmt: skip
+    group.add_argument(
+        "--average", action="append", default=[], metavar="EXPR",
+        help="also enclose the time average of EXPR; repeatable",
+    )  # fmt: skip
+    group.add_argument(
+        "--expect", type=options.positive_integer, metavar="N", help="fail unless exactly N orbits are proved"
+    )
+    group.add_argument("--no-mirror", action="store_true", help="integrate mirror images too")
+    options.add_folder(parser)
+    parser.add_argument("--resume", action="store_true", help="skip intact files that meet the request")
+    options.add_workers(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    original = load_system(args.system)
+    settings = parse_settings(original, args.set)
+    if settings.ranges:
+        from certify.cli.family import prove_families
+
+        return prove_families(args, original, settings)
+    system = settings.system
+    demands = Demands.checked(system, args.digits or DEFAULT_DIGITS, tuple(args.average), not args.no_mirror)
+    out = args.out or options.folder_for(original, system, demands.digits)
+    request = read_request(args, system)
+    if system.section is not None or system.frequency is not None:
+        Folder(out, system)  # refuses the wrong folder now, rather than after the search
+    findings = search(system, request)
+    if not findings.candidates:
+        log_fruitless(out, findings, options.recorded(args))
+        return NOT_PROVED
+    summary = _prove(args, findings, demands, out)
+    if summary.proved:
+        say(f"{summary.table()}\n")
+    say(summary.closing(system.name, out))
+    expected = as_expected(args.expect, summary.proved)
+    if summary.statuses["conflict"]:
+        return BAD_INPUT
+    return 0 if expected and not findings.failures and not summary.statuses["failed"] else NOT_PROVED
+
+
+def _prove(args: argparse.Namespace, findings: Findings, demands: Demands, out: Path) -> Summary:
+    system, candidates = findings.system, findings.candidates
+    summary = Summary(demands.averages, len(candidates))
+    try:
+        with (
+            Folder(out, system, args.force) as folder,
+            open_executor(args.jobs, args.scheduler) as executor,
+            progress("Proving", len(candidates)) as advance,
+        ):
+            outcomes = prove_candidates(system, candidates, demands, executor, folder, args.resume)
+            for outcome in logged(outcomes, findings, folder, options.recorded(args)):
+                summary.add(outcome)
+                if outcome.status == "failed":
+                    note(f"{label(candidates[outcome.index])}: not proved. {outcome.reason}")
+                elif outcome.reason:
+                    note(outcome.reason)
+                advance(1)
+    except (KeyboardInterrupt, InputError):
+        if summary.proved:
+            done = f"{summary.proved:,} of {counted(len(candidates), 'orbit')}"
+            note(f"Stopped after {done}. The files in {out} are whole; add --resume to go on from here.")
+        raise
+    return summary

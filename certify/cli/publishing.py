@@ -1,0 +1,89 @@
+"""What the publishing commands share: which certificates, whether to check them, and where to write."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+
+from certify.campaign import open_executor
+from certify.certificate.records import SUMS
+from certify.cli.options import add_workers, nonempty_path, positive_integer
+from certify.errors import InputError
+from certify.files import write_atomically
+from certify.publish.catalogue import Catalogue, Certificate, catalogues
+from certify.publish.evidence import Selection, read_certificates, select, verify
+from certify.terminal import note, say
+
+_MOST_DIGITS = 100_000
+
+
+def add_certificates(parser: argparse.ArgumentParser, out: str | None = None) -> None:
+    """The paths, the filters, `--no-check`, the workers, and `--out` with `out` as its default."""
+    parser.add_argument(
+        "paths", nargs="*", type=nonempty_path, metavar="PATH",
+        help="certificates, folders or archives (default: certificates/)",
+    )  # fmt: skip
+    parser.add_argument(
+        "--out", "-o", type=nonempty_path, default=out, metavar="FILE",
+        help=f"the file to write (default: {out or 'standard output'})",
+    )  # fmt: skip
+    parser.add_argument("--no-check", action="store_true", help="skip the checker, and mark the result UNCHECKED")
+    group = parser.add_argument_group("selection")
+    group.add_argument("--min-length", type=positive_integer, metavar="N", help="at least N crossings")
+    group.add_argument("--max-length", type=positive_integer, metavar="N", help="at most N crossings")
+    group.add_argument("--word", action="append", default=[], metavar="W", help="this orbit; repeatable")
+    add_workers(parser)
+
+
+def add_digits(parser: argparse.ArgumentParser, default: str) -> None:
+    parser.add_argument(
+        "--digits", type=lambda text: min(positive_integer(text), _MOST_DIGITS), metavar="D",
+        help=f"print at most D significant digits (default: {default})",
+    )  # fmt: skip
+
+
+def add_fold(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--fold", "--fold-mirrors", action="store_true", help="one orbit for each pair of mirror images"
+    )
+
+
+def selected(args: argparse.Namespace) -> list[Certificate]:
+    """The certificates that the command line names, not yet checked."""
+    paths = args.paths or [Path("certificates")]
+    if args.out is not None:
+        _require_harmless(args.out, paths)
+    certificates = read_certificates([str(path) for path in paths])
+    return select(certificates, Selection(args.min_length, args.max_length, args.word))
+
+
+def checked(certificates: Sequence[Certificate], args: argparse.Namespace) -> list[Catalogue]:
+    """Their catalogues: verified, or under `--no-check` known not to be."""
+    if args.no_check:
+        return catalogues(certificates)
+    with open_executor(args.jobs, args.scheduler) as executor:
+        return catalogues(verify(certificates, executor))
+
+
+def deliver(result: str | bytes, out: Path | None) -> int:
+    """Write or print the result, and return the exit code."""
+    if out is not None:
+        write_atomically(out, result)
+        note(f"Wrote {out}")
+    elif isinstance(result, str):
+        say(result.removesuffix("\n"))
+    return 0
+
+
+def format_of(args: argparse.Namespace, by_suffix: dict[str, str]) -> str:
+    """`--format`, or else what the name of `--out` suggests, or else text."""
+    return args.format or by_suffix.get(args.out.suffix.lower() if args.out else "", "text")
+
+
+def _require_harmless(out: Path, paths: Sequence[Path]) -> None:
+    if out.is_dir():
+        raise InputError(f"--out names a file, and {out} is a folder")
+    is_input = out.exists() and any(path.exists() and out.samefile(path) for path in paths)
+    if is_input or out.resolve().suffix.lower() == ".json" or out.resolve().name == SUMS:
+        raise InputError(f"--out {out} would overwrite, or be taken for, a certificate or its list. Choose another name.")

@@ -1,0 +1,66 @@
+"""`certify search`: orbits in floating point, as a CSV file that `--guess` reads back."""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import io
+import sys
+
+from certify.cli import NOT_PROVED, options
+from certify.cli.finding import add_search_arguments, read_request, search
+from certify.errors import InputError
+from certify.files import write_atomically
+from certify.finding import Findings
+from certify.system import load_system, parse_settings
+from certify.terminal import counted, say
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_search_arguments(parser)
+    parser.add_argument(
+        "--out", type=options.nonempty_path, metavar="FILE.csv", help="where to write (default: standard output)"
+    )
+    parser.add_argument(
+        "--jobs", "-j", type=options.positive_integer, metavar="N", help="threads (default: all available cores)"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    system, ranges = parse_settings(load_system(args.system), args.set)
+    if ranges:
+        raise InputError("search takes one value for each parameter; ranges are for `certify prove`")
+    if args.out is not None and (args.out.is_dir() or args.out.suffix.lower() in (".json", ".toml")):
+        raise InputError(f"--out must name a CSV file, not {args.out}")
+    findings = search(system, read_request(args, system))
+    if not findings.candidates:
+        return NOT_PROVED
+    if args.out is None:
+        sys.stdout.write(_as_csv(findings))
+    else:
+        write_atomically(args.out, _as_csv(findings))
+        say(f"Wrote {counted(len(findings.candidates), 'orbit')} to {args.out}, in floating point and not proved.")
+    return NOT_PROVED if findings.failures else 0
+
+
+def _as_csv(findings: Findings) -> str:
+    """One row an orbit, with its first section point."""
+    system = findings.system
+    parameters = [_parameter_cell(value) for value in system.parameters.values()]
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["word", "length", "period", "source", *system.variables, *system.parameters])
+    writer.writerows(
+        [orbit.word, orbit.length, float(orbit.period), orbit.source, *orbit.points[0].tolist(), *parameters]
+        for orbit in findings.candidates
+    )
+    return text.getvalue()
+
+
+def _parameter_cell(value: str) -> str:
+    """The exact value. A signed expression is bracketed, or a spreadsheet would take it for a formula."""
+    try:
+        float(value)
+    except ValueError:
+        return f"({value})" if value.startswith(("+", "-")) else value
+    return value

@@ -1,0 +1,88 @@
+"""The closing table of `certify prove`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from pathlib import Path
+
+from certify.campaign.catalogue import Outcome
+from certify.certificate.encoding import Document
+from certify.campaign.labels import shortened
+from certify.publish.digits import format_interval, format_rectangle
+from certify.terminal import aligned, counted, note
+
+_MOST_ROWS = 500
+_PERIOD_DIGITS, _MULTIPLIER_DIGITS, _AVERAGE_DIGITS = 30, 8, 12
+_FATES = {
+    "written": "written",
+    "replaced": "replaced",
+    "unchanged": "already there, unchanged",
+    "kept": "already stated by another file, which was kept",
+    "resumed": "taken from an earlier run",
+    "conflict": "not written",
+}
+
+
+class Summary:
+    """Collects outcomes. Beyond a few hundred orbits it only counts them by length."""
+
+    def __init__(self, averages: tuple[str, ...], total: int) -> None:
+        self.statuses: Counter[str] = Counter()
+        self._averages = averages
+        self._listing = total <= _MOST_ROWS
+        self._rows: dict[int, dict[str, str]] = {}
+        self._lengths: Counter[int] = Counter()
+
+    @property
+    def proved(self) -> int:
+        return self._lengths.total()
+
+    def add(self, outcome: Outcome) -> None:
+        self.statuses[outcome.status] += 1
+        if outcome.document is not None:
+            self._lengths[outcome.document["claims"]["length"]] += 1
+            if self._listing:
+                name = outcome.path.name if outcome.path and outcome.status != "conflict" else "(not written)"
+                self._rows[outcome.index] = self._row(outcome.document["claims"], name)
+
+    def table(self) -> str:
+        """Printed digits are proved digits: they are cut, not rounded."""
+        if not self._listing:
+            counts = [(str(length), f"{count:,}") for length, count in sorted(self._lengths.items())]
+            return aligned([("length", "orbits"), *counts]) + "\n`certify table` lists them one by one."
+        rows = [row for _, row in sorted(self._rows.items())]
+        if all(row["file"] == f"{row.get('word')}.json" for row in rows):
+            rows = [{key: cell for key, cell in row.items() if key != "file"} for row in rows]
+        return aligned([list(rows[0]), *(list(row.values()) for row in rows)])
+
+    def closing(self, name: str, folder: Path) -> str:
+        """One sentence on what is proved, and one on the files."""
+        fates = ", ".join(f"{self.statuses[key]:,} {text}" for key, text in _FATES.items() if self.statuses[key])
+        failed = f"; {self.statuses['failed']:,} not proved" if self.statuses["failed"] else ""
+        proved = f"Proved {counted(self.proved, 'periodic orbit')} of {name}{failed}."
+        return f"{proved} Certificates in {folder}: {fates}." if fates else proved
+
+    def _row(self, claims: Document, file: str) -> dict[str, str]:
+        row = {"word": shortened(claims["word"])} if "word" in claims else {}
+        row["length"] = str(claims["length"])
+        row["period"] = format_interval(claims["period"], _PERIOD_DIGITS)
+        row["multiplier"] = format_rectangle(claims["multipliers"][0], _MULTIPLIER_DIGITS)
+        row["stability"] = _stability(claims.get("unstable_dimension"))
+        stated = {text.replace(" ", ""): value for text, value in claims.get("averages", {}).items()}
+        for text in self._averages:
+            row[f"mean of {text}"] = format_interval(stated[text.replace(" ", "")], _AVERAGE_DIGITS)
+        return row | {"file": file}
+
+
+def as_expected(expected: int | None, proved: int) -> bool:
+    """The test of --expect. It says so when it fails."""
+    if expected in (None, proved):
+        return True
+    note(f"--expect {expected} is not met: {proved} proved.")
+    return False
+
+
+def _stability(unstable_dimension: int | None) -> str:
+    if unstable_dimension is None:
+        return "undecided"
+    return "unstable" if unstable_dimension else "stable"
