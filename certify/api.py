@@ -17,7 +17,7 @@ from certify.campaign.labels import label
 from certify.campaign.processes import available_cores
 from certify.campaign.runlog import logged
 from certify.certificate.encoding import encode
-from certify.certificate.folder import Folder
+from certify.certificate.folder import Folder, require_suitable
 from certify.certificate.naming import DEFAULT_DIGITS
 from certify.certificate.view import Certificate
 from certify.errors import InputError, NotProved
@@ -59,7 +59,8 @@ def search(
     `max_length` is 8. If a word or a guess leads nowhere, or there is no orbit at all, NotProved is
     raised; with `partial`, that is a warning and the rest is returned.
     """
-    findings = _find(_as_system(system), max_length, words, guesses, method, jobs)
+    system = _as_system(system)
+    findings = find_orbits(system, _request(system, max_length, words, guesses, method, jobs))
     _report([f"{failure.label}: {failure.reason}" for failure in findings.failures], partial)
     return findings.candidates
 
@@ -89,9 +90,12 @@ def prove(
     demands = Demands.checked(system, digits, _texts(averages, "averages"))
     if out is None and (resume or force):
         raise InputError("resume and force apply to a folder; name it with out=")
-    findings = _find(system, max_length, words, guesses, method, jobs)
+    request = _request(system, max_length, words, guesses, method, jobs)
+    if out is not None:
+        require_suitable(out, system)
     with ExitStack() as stack:
         executor = stack.enter_context(open_executor(jobs, scheduler))
+        findings = find_orbits(system, request)
         folder = None
         if out is not None and findings.candidates:
             folder = stack.enter_context(Folder(out, findings.system, force))
@@ -115,7 +119,9 @@ def load_certificate(path: PathLike) -> Certificate:
     except Malformed as error:
         raise InputError(f"{path} is malformed: {error}") from None
     if document["kind"] != "periodic-orbit":
-        raise InputError(f"{path} is of the kind {document['kind']}; `verify` takes it, but this function does not")
+        raise InputError(
+            f"{path} is of the kind {document['kind']}; `verify` takes it, but this function does not"
+        )
     if (problem := schema_error(document)) is not None:
         raise InputError(f"{path} is malformed: {problem}")
     return Certificate(data)
@@ -135,9 +141,14 @@ def _as_system(system: System | PathLike) -> System:
     return system if isinstance(system, System) else load_system(os.fspath(system))
 
 
-def _find(
-    system: System, max_length: int | None, words: str | Iterable[str], guesses: Guesses, method: Method, jobs: int | None
-) -> Findings:
+def _request(
+    system: System,
+    max_length: int | None,
+    words: str | Iterable[str],
+    guesses: Guesses,
+    method: Method,
+    jobs: int | None,
+) -> SearchRequest:
     for name, value in (("max_length", max_length), ("jobs", jobs)):
         if value is not None and (isinstance(value, bool) or not hasattr(value, "__index__") or value < 1):
             raise InputError(f"{name} must be a whole number of at least 1, not {value!r}")
@@ -145,14 +156,13 @@ def _find(
         raise InputError(f"method must be 'auto', 'window' or 'words', not {method!r}")
     for warning in system.warnings:
         warnings.warn(warning, stacklevel=3)
-    request = SearchRequest(
+    return SearchRequest(
         max_length=None if max_length is None else int(max_length),
         words=tuple(dict.fromkeys(parse_word(system, word) for word in _texts(words, "words"))),
         guesses=_as_guesses(system, guesses),
         method=method,
         jobs=min(jobs or available_cores(), available_cores()),
     )
-    return find_orbits(system, request)
 
 
 def _texts(values: str | Iterable[str], name: str) -> tuple[str, ...]:
@@ -175,16 +185,22 @@ def _as_guess(system: System, guess: Any, label: str) -> Guess:
         values = guess.points[0] if isinstance(guess, Candidate) else guess
         text = guess if isinstance(guess, str) else ", ".join(repr(float(value)) for value in values)
     except (TypeError, ValueError):
-        raise InputError(f"{label} is not a point. Give a list of points, such as [(1.0, 2.0, 3.0)]") from None
+        raise InputError(
+            f"{label} is not a point. Give a list of points, such as [(1.0, 2.0, 3.0)]"
+        ) from None
     read = parse_point(text, system)
-    period, word = (float(guess.period), guess.word) if isinstance(guess, Candidate) else (read.period, read.word)
+    period, word = (
+        (float(guess.period), guess.word) if isinstance(guess, Candidate) else (read.period, read.word)
+    )
     return Guess(label, read.point, period, word, None)
 
 
 def _failures(findings: Findings, outcomes: list[Outcome]) -> list[str]:
     conflicts = [outcome.path for outcome in outcomes if outcome.status == "conflict"]
     if conflicts:
-        raise InputError(f"{conflicts[0]} exists and does not state what was asked; pass force=True to replace it")
+        raise InputError(
+            f"{conflicts[0]} exists and does not state what was asked; pass force=True to replace it"
+        )
     return [f"{failure.label}: {failure.reason}" for failure in findings.failures] + [
         f"{label(findings.candidates[outcome.index])}: {outcome.reason}"
         for outcome in outcomes

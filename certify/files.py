@@ -33,6 +33,15 @@ def write_atomically(path: str | os.PathLike[str], data: bytes | str) -> None:
         raise cannot_write(path, error) from error
 
 
+def require_writable(folder: Path) -> None:
+    """Refuse a folder that cannot be made or written, before any work is spent on its contents."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is a file, where a folder is needed")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"cannot write into {nearest}: it is read-only. Choose another place with --out.")
+
+
 def cannot_write(path: str | os.PathLike[str], error: OSError) -> InputError:
     """The user's version of an error met while writing."""
     blocked = isinstance(error, FileExistsError | NotADirectoryError)

@@ -50,7 +50,11 @@ def test_the_checker_imports_only_the_standard_library_and_itself():
 
 def test_the_search_imports_nothing_from_certify():
     allowed = ("search", "numpy", "scipy", "numba", "llvmlite")
-    strays = [(path, name) for path, name, _ in imports_under("search") if not (standard(name) or within(name, *allowed))]
+    strays = [
+        (path, name)
+        for path, name, _ in imports_under("search")
+        if not (standard(name) or within(name, *allowed))
+    ]
     assert strays == []
 
 
@@ -61,7 +65,11 @@ def test_only_the_prover_imports_flint():
 
 
 def test_the_prover_uses_neither_the_checker_nor_mpmath():
-    strays = [(path, name) for path, name, _ in imports_under("certify/proof") if within(name, "certify.check", "mpmath")]
+    strays = [
+        (path, name)
+        for path, name, _ in imports_under("certify/proof")
+        if within(name, "certify.check", "mpmath")
+    ]
     assert strays == []
 
 

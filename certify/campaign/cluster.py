@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
 import certify
+from certify.campaign.executor import ONE_TASK_AT_A_TIME
 from certify.errors import InputError
 from certify.terminal import note
 
 _SECONDS_TO_CONNECT = 15
 _SECONDS_BETWEEN_COUNTS = 2.0
-_ONE_TASK_AT_A_TIME = threading.Lock()  # FLINT's working precision is shared by a process's threads
 
 
 class ClusterPool:
@@ -83,5 +82,5 @@ def run_on_worker(function: Callable[[Any], Any], task: Any, version: str) -> An
     """Run one task, provided that the worker has the client's version: the bytes written depend on it."""
     if version != certify.__version__:
         raise InputError(f"a Dask worker has orbit-certify {certify.__version__}, but this is {version}")
-    with _ONE_TASK_AT_A_TIME:
+    with ONE_TASK_AT_A_TIME:
         return function(task)

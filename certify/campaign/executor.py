@@ -5,6 +5,7 @@ A task is plain data and its function is importable, so that both can be sent an
 
 from __future__ import annotations
 
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -22,6 +23,7 @@ SINGLE_THREADED = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 WORKER_LOST = "its worker process died repeatedly, perhaps for lack of memory. Try fewer --jobs."
+ONE_TASK_AT_A_TIME = threading.RLock()  # FLINT's working precision is shared by a process's threads
 _TASKS_IN_FLIGHT_PER_WORKER = 3
 _SECONDS_BETWEEN_LOOKS = 1.0  # a cluster may have grown meanwhile
 
@@ -82,7 +84,9 @@ class Executor:
                 return
             numbered = enumerate(task for _, task in first)
         for index, task in numbered:
-            yield index, function(task)
+            with ONE_TASK_AT_A_TIME:
+                result = function(task)
+            yield index, result
 
 
 @contextmanager

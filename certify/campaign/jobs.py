@@ -31,7 +31,9 @@ class Demands:
     def checked(cls, system: System, digits: int, averages: tuple[str, ...], mirror: bool = True) -> Demands:
         """From a user's values. The order and repetition of the averages leave no trace in the bytes."""
         if type(digits) is not int or not FEWEST_DIGITS <= digits <= MOST_DIGITS:
-            raise InputError(f"digits must be a whole number from {FEWEST_DIGITS} to {MOST_DIGITS}, not {digits!r}")
+            raise InputError(
+                f"digits must be a whole number from {FEWEST_DIGITS} to {MOST_DIGITS}, not {digits!r}"
+            )
         for text in averages:
             system.expression(text)
         return cls(digits, tuple(sorted({normalise(text) for text in averages})), mirror)
@@ -100,7 +102,9 @@ def _attempts(system: System, demands: Demands, job: Job) -> list[Attempt]:
     document = _prove(system, demands, job.orbit)
     attempts = []
     if job.orbit.index is not None:
-        attempts.append(Attempt(job.orbit.index, conforming_bytes(document), has_twin=_has_twin(system, document)))
+        attempts.append(
+            Attempt(job.orbit.index, conforming_bytes(document), has_twin=_has_twin(system, document))
+        )
     if job.image is not None and job.image.index is not None:
         mirrored = mirror_document(system, document)
         if mirrored is None or mirrored["claims"].get("word") != job.image.word:

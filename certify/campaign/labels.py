@@ -17,5 +17,3 @@ def label(candidate: Candidate) -> str:
 def shortened(word: str) -> str:
     """A word that fits in a table's column."""
     return word if len(word) <= _LONGEST_LABEL else f"{word[: _LONGEST_LABEL - 20]}... ({len(word)} letters)"
-
-

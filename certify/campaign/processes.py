@@ -15,6 +15,7 @@ from typing import Any
 import loky
 
 _SECONDS_BETWEEN_LOOKS = 0.5
+_MOST_WORKERS_PER_CORE = 4  # more gain nothing, and a slip such as --jobs 1000 would exhaust the memory
 
 
 def available_cores() -> int:
@@ -28,7 +29,7 @@ class ProcessPool:
     crash: type[BaseException] = BrokenProcessPool
 
     def __init__(self, jobs: int | None, environment: Mapping[str, str]) -> None:
-        self._jobs = jobs or available_cores()
+        self._jobs = min(jobs, _MOST_WORKERS_PER_CORE * available_cores()) if jobs else available_cores()
         self._environment = dict(environment)
         self._workers: loky.ProcessPoolExecutor | None = None
 

@@ -8,13 +8,14 @@ from decimal import Decimal
 from pathlib import Path
 
 from certify.campaign.jobs import Demands, Orbit
-from certify.certificate.comparison import approx_points, approx_same_cycle, centre, meets, refines
+from certify.certificate.comparison import approx_points, approx_same_cycle, centre, lacking, refines
 from certify.certificate.encoding import Document
 from certify.certificate.folder import Folder, Stored
 from certify.certificate.naming import digest_name, word_name
 from certify.system import System
 
 _MISSHAPEN = (LookupError, TypeError, ValueError, ArithmeticError, AttributeError)
+_UNREADABLE = "is not a readable certificate"
 
 
 class Shelf:
@@ -22,13 +23,14 @@ class Shelf:
 
     def __init__(self, folder: Folder, system: System, demands: Demands) -> None:
         self._folder, self._system, self._demands = folder, system, demands
+        self._header = system.header()
 
     def finished(self, orbit: Orbit) -> tuple[Path, Document] | None:
         """The intact file of this orbit, if there is one that meets the request."""
         names = self._names(orbit.word, len(orbit.points), [Decimal(value) for value in orbit.points[0]])
         for name in filter(None, names):
             document = self._folder.intact(name)
-            if document is not None and self._answers(document, orbit.word, orbit.points):
+            if document is not None and not self._lack(document, orbit.word, orbit.points):
                 return self._folder.path / name, document
         return None
 
@@ -37,7 +39,7 @@ class Shelf:
         return self._folder.put(
             lambda: self._choose_name(document, shared),
             data,
-            lambda name, old: self._suffices(name, old, document),
+            lambda name, old: self._shortfall(name, old, document),
         )
 
     def _names(self, word: str | None, length: int, first: Sequence[Decimal]) -> tuple[str | None, str]:
@@ -55,32 +57,36 @@ class Shelf:
             return by_digest if shared else by_word
         return by_word if _is_near(holder, approx_points(document)) else by_digest
 
-    def _answers(self, document: Document, word: str | None, points: list[list[float]]) -> bool:
+    def _lack(self, document: Document, word: str | None, points: list[list[float]]) -> str | None:
+        """What keeps a document from answering the request for this orbit, if it is taken at its word."""
         try:
-            return (
-                document.get("symbols", {}) == self._system.symbols
-                and document["claims"].get("word") == word
-                and _is_near(document, points)
-                and meets(document, self._demands.digits, self._demands.averages)
-            )
+            if not self._is_own_system(document):
+                return "is about another system, or other symbols"
+            if document["claims"].get("word") != word or not _is_near(document, points):
+                return "does not state this orbit"
+            return lacking(document, self._demands.digits, self._demands.averages)
         except _MISSHAPEN:
-            return False
+            return _UNREADABLE
 
-    def _suffices(self, name: str, old: bytes, new: Document) -> bool:
-        """Whether other bytes state what was asked. Unless they are intact and sharper, the checker says."""
+    def _is_own_system(self, document: Document) -> bool:
+        if document.get("symbols", {}) != self._system.symbols:
+            return False
+        if all(document.get(key) == self._header.get(key) for key in ("system", "section")):
+            return True
+        return System.from_document(document).identity() == self._system.identity()
+
+    def _shortfall(self, name: str, old: bytes, new: Document) -> str | None:
+        """How other bytes fail to state what was asked. Unless they are intact and sharper, the checker says."""
         try:
             document = json.loads(old)
-            if not self._answers(document, new["claims"].get("word"), approx_points(new)):
-                return False
-            if System.from_document(document).identity() != self._system.identity():
-                return False
-            if self._folder.intact(name) is not None and refines(document, new):
-                return True
+            lack = self._lack(document, new["claims"].get("word"), approx_points(new))
+            if lack or (self._folder.intact(name) is not None and refines(document, new)):
+                return lack
         except (*_MISSHAPEN, RecursionError):
-            return False
+            return _UNREADABLE
         from certify.check import check_bytes
 
-        return check_bytes(old).verdict == "verified"
+        return None if check_bytes(old).verdict == "verified" else "is not verified by the checker"
 
 
 def _is_near(document: Document, points: list[list[float]]) -> bool:

@@ -40,16 +40,16 @@ def approx_same_cycle(first: Points, second: Points) -> bool:
     )
 
 
-def meets(document: Document, digits: int, averages: Iterable[str]) -> bool:
-    """Whether an orbit's certificate has these digits and averages."""
+def lacking(document: Document, digits: int, averages: Iterable[str]) -> str | None:
+    """Which of these digits and averages an orbit's certificate lacks, or None if it has them all."""
     claims = document["claims"]
     sides = [side for box in claims["points"] for side in box]
     size = max(centre(side).copy_abs() for side in sides)
-    return (
-        _width(claims["period"]) <= _ROUGH.scaleb(centre(claims["period"]), -digits)
-        and max(map(_width, sides)) <= _ROUGH.scaleb(size, -digits)
-        and set(map(_squeezed, averages)) <= set(map(_squeezed, claims.get("averages", ())))
-    )
+    widths = (_width(claims["period"]), centre(claims["period"])), (max(map(_width, sides)), size)
+    if any(scale and width > _ROUGH.scaleb(scale, -digits) for width, scale in widths):
+        return f"has fewer than {digits} digits"
+    stated = set(map(_squeezed, claims.get("averages", ())))
+    return next((f"lacks the average of {text}" for text in averages if _squeezed(text) not in stated), None)
 
 
 def refines(old: Document, new: Document) -> bool:

@@ -19,7 +19,7 @@ from certify.certificate import records
 from certify.certificate.encoding import Document
 from certify.certificate.schema import conforming_bytes, schema_error
 from certify.errors import InputError
-from certify.files import leftover_of, write_atomically
+from certify.files import leftover_of, require_writable, write_atomically
 from certify.system import System
 
 Status = Literal["written", "unchanged", "kept", "replaced", "conflict"]
@@ -41,7 +41,7 @@ class Stored:
 class Folder:
     """The place for one system's certificates. Use it as a context, whose end tidies SHA256SUMS.
 
-    Raises InputError, having written nothing, if the folder holds another system or section.
+    Raises InputError, having written nothing, if the folder is not writable or holds another system.
     A folder of families names their free parameter as `varied`; their ranges may differ.
     """
 
@@ -55,8 +55,7 @@ class Folder:
         self._run = records.new_run()
         self._claimed = False
         self._disputed: set[str] = set()
-        if self.path.exists() and not self.path.is_dir():
-            raise InputError(f"{self.path} is a file; certificates need a folder")
+        require_writable(self.path)
         self._sums = self._survey()
 
     def __enter__(self) -> Folder:
@@ -87,11 +86,11 @@ class Folder:
         self,
         choose_name: Callable[[], str],
         data: bytes,
-        suffices: Callable[[str, bytes], bool] | None = None,
+        shortfall: Callable[[str, bytes], str | None] = lambda name, old: "states something else",
     ) -> Stored:
         """Write bytes that have passed the schema. The name is chosen while no other run can write.
 
-        `suffices(name, old)` says whether a different file of that name already states what was asked.
+        `shortfall(name, old)` says how a different file of that name fails to state what was asked.
         """
         with records.locked(self.path):
             if not self._claimed:
@@ -99,17 +98,18 @@ class Folder:
                 self._claimed = True
             name = choose_name()
             old = self._read(name)
-            if old is None or old == data or self._force:
+            if old is None or old == data:
                 return self._write(name, data, old)
         path = self.path / name
-        if _parse(old) != json.loads(data) and not (suffices and suffices(name, old)):
+        edited = self._sums.get(name) not in (None, records.checksum(old))
+        fault = None if _parse(old) == json.loads(data) else shortfall(name, old)
+        if self._force and (fault or edited):
+            with records.locked(self.path):
+                return self._write(name, data, old)
+        if fault:
             self._disputed.add(name)
-            reason = (
-                "exists and does not state what was asked. Replace it with --force, or choose another --out"
-            )
-            return Stored(path, "conflict", f"{path} {reason}.")
-        changed = self._sums.get(name) not in (None, records.checksum(old))
-        return Stored(path, "kept", f"{path} differs from its entry in {records.SUMS}." if changed else "")
+            return Stored(path, "conflict", f"{path} {fault}, and was left alone.")
+        return Stored(path, "kept", f"{path} differs from its entry in {records.SUMS}." if edited else "")
 
     def log(self, *entries: Mapping[str, Any]) -> None:
         """Append to runs.jsonl, one line an entry, each marked with this run's identifier."""
@@ -170,6 +170,14 @@ class Folder:
                         sums[name] = records.checksum(data)
             sums |= {name: digest for name, digest in listed.items() if self.holds(name)}  # in subfolders
             records.write_sums(self.path, sums)
+
+
+def require_suitable(path: str | os.PathLike[str], system: System, varied: str | None = None) -> None:
+    """Refuse a folder before the search rather than after it, as far as the section is known by then."""
+    if system.section is None and system.frequency is None:
+        require_writable(Path(path))
+    else:
+        Folder(path, system, varied=varied)
 
 
 def _is_certificate_name(name: str) -> bool:

@@ -89,7 +89,7 @@ def add_folder(parser: argparse.ArgumentParser) -> None:
         "--out", type=nonempty_path, metavar="DIR",
         help="the folder to write into (default: one under certificates/, named for the system)",
     )  # fmt: skip
-    parser.add_argument("--force", action="store_true", help="replace files that differ from the new result")
+    parser.add_argument("--force", action="store_true", help="replace files that do not state what is asked")
 
 
 def folder_for(

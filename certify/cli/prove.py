@@ -5,12 +5,12 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from certify.campaign import open_executor
+from certify.campaign import Executor, open_executor
 from certify.campaign.catalogue import prove_candidates
 from certify.campaign.jobs import Demands
 from certify.campaign.labels import label
 from certify.campaign.runlog import log_fruitless, logged
-from certify.certificate.folder import Folder
+from certify.certificate.folder import Folder, require_suitable
 from certify.certificate.naming import DEFAULT_DIGITS
 from certify.cli import BAD_INPUT, NOT_PROVED, options
 from certify.cli.finding import add_search_arguments, read_request, search
@@ -52,29 +52,31 @@ def run(args: argparse.Namespace) -> int:
     demands = Demands.checked(system, args.digits or DEFAULT_DIGITS, tuple(args.average), not args.no_mirror)
     out = args.out or options.folder_for(original, system, demands.digits)
     request = read_request(args, system)
-    if system.section is not None or system.frequency is not None:
-        Folder(out, system)  # refuses the wrong folder now, rather than after the search
-    findings = search(system, request)
-    if not findings.candidates:
-        log_fruitless(out, findings, options.recorded(args))
-        return NOT_PROVED
-    summary = _prove(args, findings, demands, out)
+    require_suitable(out, system)
+    with open_executor(args.jobs, args.scheduler) as executor:
+        findings = search(system, request)
+        if not findings.candidates:
+            log_fruitless(out, findings, options.recorded(args))
+            return NOT_PROVED
+        summary = _prove(args, findings, demands, out, executor)
     if summary.proved:
         say(f"{summary.table()}\n")
     say(summary.closing(system.name, out))
     expected = as_expected(args.expect, summary.proved)
     if summary.statuses["conflict"]:
+        note("To replace files that do not state what was asked, add --force. Or choose another --out.")
         return BAD_INPUT
     return 0 if expected and not findings.failures and not summary.statuses["failed"] else NOT_PROVED
 
 
-def _prove(args: argparse.Namespace, findings: Findings, demands: Demands, out: Path) -> Summary:
+def _prove(
+    args: argparse.Namespace, findings: Findings, demands: Demands, out: Path, executor: Executor
+) -> Summary:
     system, candidates = findings.system, findings.candidates
     summary = Summary(demands.averages, len(candidates))
     try:
         with (
             Folder(out, system, args.force) as folder,
-            open_executor(args.jobs, args.scheduler) as executor,
             progress("Proving", len(candidates)) as advance,
         ):
             outcomes = prove_candidates(system, candidates, demands, executor, folder, args.resume)

@@ -19,10 +19,17 @@ from certify.terminal import counted, say
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_search_arguments(parser)
     parser.add_argument(
-        "--out", type=options.nonempty_path, metavar="FILE.csv", help="where to write (default: standard output)"
+        "--out",
+        type=options.nonempty_path,
+        metavar="FILE.csv",
+        help="where to write (default: standard output)",
     )
     parser.add_argument(
-        "--jobs", "-j", type=options.positive_integer, metavar="N", help="threads (default: all available cores)"
+        "--jobs",
+        "-j",
+        type=options.positive_integer,
+        metavar="N",
+        help="threads (default: all available cores)",
     )
 
 
@@ -39,7 +46,9 @@ def run(args: argparse.Namespace) -> int:
         sys.stdout.write(_as_csv(findings))
     else:
         write_atomically(args.out, _as_csv(findings))
-        say(f"Wrote {counted(len(findings.candidates), 'orbit')} to {args.out}, in floating point and not proved.")
+        say(
+            f"Wrote {counted(len(findings.candidates), 'orbit')} to {args.out}, in floating point and not proved."
+        )
     return NOT_PROVED if findings.failures else 0
 
 

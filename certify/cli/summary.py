@@ -6,8 +6,8 @@ from collections import Counter
 from pathlib import Path
 
 from certify.campaign.catalogue import Outcome
-from certify.certificate.encoding import Document
 from certify.campaign.labels import shortened
+from certify.certificate.encoding import Document
 from certify.publish.digits import format_interval, format_rectangle
 from certify.terminal import aligned, counted, note
 
@@ -57,7 +57,9 @@ class Summary:
 
     def closing(self, name: str, folder: Path) -> str:
         """One sentence on what is proved, and one on the files."""
-        fates = ", ".join(f"{self.statuses[key]:,} {text}" for key, text in _FATES.items() if self.statuses[key])
+        fates = ", ".join(
+            f"{self.statuses[key]:,} {text}" for key, text in _FATES.items() if self.statuses[key]
+        )
         failed = f"; {self.statuses['failed']:,} not proved" if self.statuses["failed"] else ""
         proved = f"Proved {counted(self.proved, 'periodic orbit')} of {name}{failed}."
         return f"{proved} Certificates in {folder}: {fates}." if fates else proved

@@ -58,7 +58,7 @@ def test_another_result_replaces_a_file_only_by_force(tmp_path):
     before = contents(tmp_path)
     refused = store(tmp_path, period="2")
     assert (refused.status, contents(tmp_path)) == ("conflict", before)
-    assert "--force" in refused.reason
+    assert "left alone" in refused.reason
     assert store(tmp_path, period="2", force=True).status == "replaced"
     assert (tmp_path / "a.json").read_bytes() == encode(document("2"))
     assert (tmp_path / "SHA256SUMS").read_text() == sums_of(tmp_path, "a.json")
@@ -72,6 +72,7 @@ def test_a_reindented_file_is_kept_and_its_old_checksum_too(tmp_path):
     assert (kept.status, contents(tmp_path)) == ("kept", before)
     assert "SHA256SUMS" in kept.reason
     assert Folder(tmp_path, LORENZ).intact("a.json") is None
+    assert store(tmp_path, force=True).status == "replaced"
 
 
 def test_a_document_that_breaks_the_schema_is_not_written(tmp_path):
