@@ -82,9 +82,14 @@ def as_text(sentence: Sentence) -> str:
     return safe("".join(span if isinstance(span, str) else span.text for span in sentence))
 
 
+def escape_html(text: str) -> str:
+    """For an element's content or a quoted attribute."""
+    return html.escape(safe(text))
+
+
 def as_html(sentence: Sentence) -> str:
     def convert(span: Span) -> str:
-        text = html.escape(as_text([span]))
+        text = escape_html(as_text([span]))
         if isinstance(span, Math):
             return f"<var>{text}</var>"
         return f"<code>{text}</code>" if isinstance(span, Code) else text

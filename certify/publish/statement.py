@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from certify.publish.markup import Math, Sentence, as_html, as_latex, as_text
 
@@ -70,6 +70,11 @@ def statement_html(statement: Statement) -> str:
         f"<h3>{statement.heading} ({as_html(statement.title)})</h3>{clauses_html(statement.setting)}"
         f'<ol>{conclusions}</ol><div class="remarks">{clauses_html(statement.remarks)}</div>'
     )
+
+
+def conclusions_html(statement: Statement) -> str:
+    """For a page that has given the setting once for many statements."""
+    return statement_html(replace(statement, setting=[Clause(["For the system above:"])]))
 
 
 def clauses_text(clauses: Sequence[Clause]) -> str:

@@ -1,0 +1,137 @@
+"""Pictures of orbit-family and census certificates. Shaded boxes are the certificate's own enclosures."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import cycle
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import SubFigure
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from certify.publish.catalogue import Catalogue, Certificate
+from certify.publish.curves import Curve, approx_census_curves, approx_family_curve, drawable, limits, projection
+from certify.publish.digits import ends
+from certify.publish.figures import lettering
+from certify.publish.figures.orbits import frame_return_map
+from certify.publish.figures.sheet import BLUE, COLOURS, COLUMN_WIDTH, FULL_WIDTH, GREY, Sheet
+from certify.publish.quantities import by_modulus, squared_modulus
+from certify.terminal import counted
+
+_MEMBERS = 7
+_MARKERS = "os^Dv<>Ph"
+_MOST_IN_LEGEND = 16
+
+
+def family_sheet(catalogue: Catalogue, family: Certificate, axes: str | None) -> Sheet:
+    """Some members of the family, and the enclosures of period and leading multiplier, piece by piece."""
+    ((name, bounds),) = family.free.items()
+    lower, upper = ends(bounds)
+    values = [lower + (upper - lower) * k / (_MEMBERS - 1) for k in range(_MEMBERS)]
+    curves = [approx_family_curve(family, value) for value in values]
+    names, pieces = projection(curves, axes, (2,)), family.claims["pieces"]
+    shades = ListedColormap(colormaps["viridis"](np.linspace(0, 0.9, 256)))
+    colours = ScalarMappable(Normalize(drawable(lower), drawable(upper)), shades)
+
+    def draw(band: SubFigure) -> None:
+        panels = band.subplot_mosaic("ab;ac", width_ratios=(1, 1))
+        for value, curve in zip(values, curves, strict=True):
+            panels["a"].plot(*curve.along(names).T, color=colours.cmap(colours.norm(float(value))))
+        lettering.name_axes(panels["a"], names)
+        band.colorbar(colours, ax=panels["a"], label=lettering.symbol(name), aspect=35, pad=0.02)
+        _enclosures(panels["b"], [(piece["range"], piece["period"]) for piece in pieces])
+        moduli = [(piece["range"], _leading_modulus(piece)) for piece in pieces if piece["multipliers"]]
+        _enclosures(panels["c"], moduli)
+        _scale_moduli(panels["c"], [float(end) for _, modulus in moduli for end in modulus])
+        panels["b"].set(ylabel="$T$", xlim=(float(lower), float(upper)))
+        panels["c"].set(ylabel=r"$|\Lambda|$", xlabel=lettering.symbol(name), xlim=(float(lower), float(upper)))
+        panels["b"].tick_params(labelbottom=False)
+        subject = f"The family {lettering.word(family.label, 24)}" if "word" in family.claims else "The family"
+        period = f"Enclosures of the period, {counted(len(pieces), 'piece')}"
+        lettering.caption([panels[key] for key in "abc"], [subject, period, "Enclosures of the leading multiplier"])
+
+    return Sheet(draw, FULL_WIDTH, 3.3, lettering.catalogue_title(catalogue, FULL_WIDTH), not family.verified)
+
+
+def census_sheet(catalogue: Catalogue, census: Certificate, axes: str | None) -> Sheet:
+    """The region with the listed orbits' crossings, their return map, and the orbits themselves."""
+    curves, chart = approx_census_curves(census), census.claims["chart"][:2]
+    names = projection(curves, axes, (2,)) if curves else ()
+    labels = [orbit.get("word", f"({k})") for k, orbit in enumerate(census.claims["orbits"], 1)]
+    most = census.claims["max_length"]
+    summary = f"{counted(len(curves), 'orbit') if curves else 'No orbit'} of length {'≤ ' * (most > 1)}{most}"
+    limit = census.claims.get("max_flight_time")
+    condition = f"\nwith flight times ≤ {lettering.plain(limit)}" if limit else ""
+
+    def draw(band: SubFigure) -> None:
+        panels = band.subplots(1, 3 if curves else 1, squeeze=False)[0]
+        _region(panels[0], census)
+        if not curves:
+            panels[0].set_title(f"{summary} in the region{condition}")
+            return
+        _listed(panels, curves, chart, names)
+        lettering.caption(list(panels), [f"Region: {summary}{condition}", "Return map", "Orbits"])
+        if len(curves) <= _MOST_IN_LEGEND:
+            texts = [
+                f"{lettering.word(label, 10)} {lettering.proved('T', orbit['period'], 6)}"
+                for label, orbit in zip(labels, census.claims["orbits"], strict=True)
+            ]
+            band.legend(panels[0].get_lines(), texts, loc="outside lower center", ncols=4, handletextpad=0)
+
+    width = FULL_WIDTH if curves else COLUMN_WIDTH
+    legend = 0.17 * -(-len(curves) // 4) if len(curves) <= _MOST_IN_LEGEND else 0
+    return Sheet(draw, width, 2.6 + legend, lettering.catalogue_title(catalogue, width), not census.verified)
+
+
+def _enclosures(panel: Axes, boxes: Sequence[tuple[Sequence[str], Sequence[str] | Sequence[Decimal]]]) -> None:
+    for span, bounds in boxes:
+        lower, upper = map(drawable, bounds)
+        panel.fill_between(list(map(drawable, span)), lower, upper, facecolor="#b9d3ea", edgecolor=BLUE, linewidth=0.4)
+
+
+def _leading_modulus(piece: dict) -> tuple[Decimal, Decimal]:
+    least = max(squared_modulus(one)[0] for one in piece["multipliers"])
+    return least.sqrt(), squared_modulus(by_modulus(piece["multipliers"])[0])[1].sqrt()
+
+
+def _scale_moduli(panel: Axes, moduli: Sequence[float]) -> None:
+    """A logarithmic axis if they differ widely, and the line of stability if it is in sight."""
+    positive = [modulus for modulus in moduli if modulus > 0]
+    if positive and max(positive) > 30 * min(positive):
+        panel.set_yscale("log")
+    if moduli and min(moduli) <= 1 <= max(moduli):
+        panel.axhline(1, color="0.4", linewidth=0.5, linestyle="--")
+
+
+def _region(panel: Axes, census: Certificate) -> None:
+    """The first two coordinates of the region. One of a single dimension is a strip."""
+    chart = census.claims["chart"][:2]
+    boxes = np.array([[list(map(drawable, side)) for side in box[:2]] for box in census.claims["region"]])
+    if len(chart) == 1:
+        boxes = np.hstack([boxes, np.broadcast_to([-1.0, 1.0], boxes.shape)])
+    for (left, right), (bottom, top) in boxes:
+        size = right - left, top - bottom
+        panel.add_patch(Rectangle((left, bottom), *size, facecolor="#eceef0", edgecolor=GREY, linewidth=0.6))
+    across, up = limits(boxes.transpose(0, 2, 1).reshape(-1, 2))
+    panel.set(xlim=across, ylim=up)
+    panel.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    if len(chart) == 1:
+        panel.set(ylim=(-4, 4), yticks=[])
+    lettering.name_axes(panel, chart)
+
+
+def _listed(panels: np.ndarray, curves: Sequence[Curve], chart: Sequence[str], names: Sequence[str]) -> None:
+    region, returns, space = panels
+    for curve, colour, marker in zip(curves, cycle(COLOURS), cycle(_MARKERS)):
+        points = np.column_stack([curve.crossings_along(chart), np.zeros(len(curve.crossings))])
+        region.plot(points[:, 0], points[:, 1], marker, color=colour, markersize=3.5)
+        returns.plot(points[:, 0], np.roll(points[:, 0], -1), marker, color=colour, markersize=3.5)
+        space.plot(*curve.along(names).T, color=colour, linewidth=0.5)
+    frame_return_map(returns, region.get_xlim(), chart[0])
+    lettering.name_axes(space, names)
