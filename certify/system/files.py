@@ -55,7 +55,7 @@ def load_system(name_or_path: str | os.PathLike[str]) -> System:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     try:
-        return _system(data, "".join(filter(str.isprintable, path.stem))[:200] or "system")
+        return system_from_tables(data, "".join(filter(str.isprintable, path.stem))[:200] or "system")
     except DefinitionError as error:
         raise InputError(f"{path}: {_located(error, lines, data)}") from None
 
@@ -83,7 +83,8 @@ def _resolved(name_or_path: str | os.PathLike[str]) -> Path:
     raise InputError(f"{name_or_path!r} is neither a file nor a built-in system{hint}")
 
 
-def _system(typed: dict[str, Any], default_name: str) -> System:
+def system_from_tables(typed: dict[str, Any], default_name: str) -> System:
+    """The system that the contents of a system file define."""
     data = _with_known_keys(typed, "", (*_LABELS, *_TABLES))
     for label in _LABELS:
         if not isinstance(data.get(label, ""), str):

@@ -1,0 +1,151 @@
+"""Running a case: for each kind, what its subjects are and how they are computed."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import cache
+
+from certify.certificate.encoding import Document
+from certify.errors import NotProved
+from certify.finding import SearchRequest, find_orbits
+from certify.guesses import Guess
+from certify.proof import enclose_flow
+from certify.proof.equilibrium import prove_equilibrium, prove_hopf_point
+from certify.proof.formulas import Bounds, enclose_formula
+from certify.system import parse_word
+from certify.validation.crosschecks import approx_closest_return
+from certify.validation.orbits import Orbit, spectrum
+from certify.validation.problems import Case
+from certify.validation.verdicts import Row, Subject, Value, judge
+
+ALL = "all"  # the subject that counts a case's orbits
+
+
+def run_case(case: Case) -> list[Row]:
+    """Compute afresh, and judge each reference. What cannot be computed fails its rows and no others."""
+    subject_named = cache(_KINDS[case.kind](case))
+
+    def lazily(of: str) -> Subject:
+        return lambda name: subject_named(of)(name)
+
+    return [judge(reference, lazily(reference.of), case.digits) for reference in case.rows]
+
+
+def _orbits(case: Case) -> Callable[[str], Subject]:
+    """Orbits from the search, which is told at most their words.
+
+    Without symbols, `3.2` is the orbit of length 3 with the second shortest period.
+    """
+    named = () if case.max_length else dict.fromkeys(row.of for row in case.rows if row.of != ALL)
+    words = tuple(parse_word(case.system, word) for word in named)
+    findings = find_orbits(
+        case.system, SearchRequest(max_length=case.max_length or None, words=words, jobs=1)
+    )
+    orbits: dict[str, Orbit] = {}
+    ordered = sorted(findings.candidates, key=lambda candidate: (candidate.length, candidate.period))
+    for length, group in itertools.groupby(ordered, lambda candidate: candidate.length):
+        for rank, candidate in enumerate(group, 1):
+            orbits[candidate.word or f"{length}.{rank}"] = Orbit(case, findings.system, candidate)
+
+    def subject(of: str) -> Subject:
+        if of == ALL:
+            return _counts([orbit.document for orbit in orbits.values()], case.max_length)
+        name = parse_word(case.system, of) if case.system.symbols else of
+        if name not in orbits:
+            raise NotProved(
+                " ".join(["the search did not find it.", *(f.reason for f in findings.failures[:1])])
+            )
+        return orbits[name]
+
+    return subject
+
+
+def _counts(documents: Sequence[Document], max_length: int) -> Subject:
+    """`orbits` and `length1`, `length2`, ... The orbits are shown to be distinct."""
+    claims = [document["claims"] for document in documents]
+    for first, second in itertools.combinations(claims, 2):
+        if first["length"] == second["length"] and any(
+            _meet(first["points"][0], b) for b in second["points"]
+        ):
+            raise NotProved("two certificates may be of the same orbit")
+    lengths = [claim["length"] for claim in claims]
+    counts = {"orbits": len(lengths)} | {f"length{p}": lengths.count(p) for p in range(1, max_length + 1)}
+    return _table({name: _exactly(count) for name, count in counts.items()})
+
+
+def _guesses(case: Case) -> Callable[[str], Subject]:
+    """The orbit to which each point leads, and `closest_return`, its solution's distance from it a turn later."""
+
+    def subject(of: str) -> Subject:
+        point = [Fraction(x) for x in case.points[of]]
+        request = SearchRequest(guesses=(Guess(of, tuple(map(float, point))),), jobs=1)
+        findings = find_orbits(case.system, request)
+        if len(findings.candidates) != 1:
+            raise NotProved(" ".join(["it led to no orbit.", *(f.reason for f in findings.failures)]))
+        orbit = Orbit(case, findings.system, findings.candidates[0])
+
+        def closest_return() -> Bounds:
+            time = approx_closest_return(case.system, point, orbit.period)
+            end = enclose_flow(case.system, point, time, case.digits)[0]
+            gaps = {f"d{k}": (a - x, b - x) for k, ((a, b), x) in enumerate(zip(end, point, strict=True))}
+            return enclose_formula(f"sqrt({' + '.join(f'{name}^2' for name in gaps)})", gaps)
+
+        return lambda name: closest_return() if name == "closest_return" else orbit(name)
+
+    return subject
+
+
+def _equilibria(case: Case) -> Callable[[str], Subject]:
+    def subject(of: str) -> Subject:
+        found = prove_equilibrium(case.system, [float(x) for x in case.points[of]], case.digits)
+        values = _state(case, found.point) | spectrum(found.eigenvalues, "eigenvalue")
+        if all(re[0] > 0 or re[1] < 0 for re, _ in found.eigenvalues):
+            values["unstable_dimension"] = _exactly(sum(re[0] > 0 for re, _ in found.eigenvalues))
+        return _table(values)
+
+    return subject
+
+
+def _hopf(case: Case) -> Callable[[str], Subject]:
+    def subject(of: str) -> Subject:
+        found = prove_hopf_point(
+            case.system, case.parameter, [float(x) for x in case.points[of]], case.digits
+        )
+        return _table(_state(case, found.point) | {case.parameter: found.value, "frequency": found.frequency})
+
+    return subject
+
+
+def _flow(case: Case) -> Callable[[str], Subject]:
+    def subject(of: str) -> Subject:
+        point = [Fraction(x) for x in case.points[of]]
+        return _table(_state(case, enclose_flow(case.system, point, Fraction(case.time), case.digits)[0]))
+
+    return subject
+
+
+def _state(case: Case, box: Sequence[Bounds]) -> dict[str, Value]:
+    return dict(zip(case.system.variables, box, strict=True))
+
+
+def _table(values: Mapping[str, Value]) -> Subject:
+    def measure(name: str) -> Value:
+        if name not in values:
+            raise NotProved(f"no {name} was proved; there are {', '.join(values)}")
+        return values[name]
+
+    return measure
+
+
+def _exactly(count: int) -> Bounds:
+    return Fraction(count), Fraction(count)
+
+
+def _meet(first: Sequence[Sequence[str]], second: Sequence[Sequence[str]]) -> bool:
+    sides = zip(first, second, strict=True)
+    return all(Fraction(a[0]) <= Fraction(b[1]) and Fraction(b[0]) <= Fraction(a[1]) for a, b in sides)
+
+
+_KINDS = {"orbits": _orbits, "guesses": _guesses, "equilibria": _equilibria, "hopf": _hopf, "flow": _flow}

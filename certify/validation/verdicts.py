@@ -1,0 +1,135 @@
+"""Comparing a reference with what was computed. Every comparison is in exact rationals."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from fractions import Fraction
+
+from certify.errors import InputError, NotProved
+from certify.proof.formulas import Bounds, enclose_formula
+from certify.publish.digits import context, format_interval
+from certify.system.constants import names_in
+from certify.system.parser import parse_expression
+from certify.validation.problems import CORRECTED, Reference
+
+FAILED = "FAILED"
+Value = Bounds | str
+Subject = Callable[[str], Value]  # measures a name, such as `period`; raises NotProved if it cannot
+
+_EXTRA_DIGITS = 3  # shown beyond those of the reference
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of the report. `enclosure` has the ends of what `ours` abbreviates, rounded outward."""
+
+    label: str
+    reference: str
+    ours: str
+    enclosure: tuple[str, str] | None
+    verdict: str
+    note: str
+
+
+def judge(reference: Reference, subject: Subject, digits: int) -> Row:
+    """The verdict that `reference` expects if the computation bears it out, and otherwise FAILED."""
+    label = reference.label or f"{reference.of} {reference.quantity}"
+    stated = reference.published or reference.formula or reference.estimate or reference.text
+    stated = stated or "[{}, {}]".format(*reference.interval)
+    bits = 4 * digits + 64
+    try:
+        if reference.text:
+            found = subject(reference.quantity)
+            if not isinstance(found, str):
+                raise InputError(f"{label}: this is a number, so it cannot be compared with a text")
+            return _row(
+                reference, label, stated, found, None, "" if found == reference.text else "they differ"
+            )
+        ours = _evaluate(reference.quantity, subject, bits)
+        if reference.formula or reference.estimate:
+            theirs = _evaluate(stated, subject, bits)
+            fault = _disagreement(ours, theirs, Fraction(reference.tolerance), exact=bool(reference.formula))
+            shown = max(1, -Decimal(reference.tolerance).adjusted())
+            stated = f"{stated} = {format_interval(_decimals(theirs, digits + 20), min(shown, 20))}"
+            shown = min(shown, 20)
+        else:
+            fault = _departure(ours, reference)
+            shown = (
+                len(Decimal(reference.published or reference.interval[0]).as_tuple().digits) + _EXTRA_DIGITS
+            )
+    except NotProved as failure:
+        return _row(reference, label, stated, "", None, str(failure))
+    lower, upper = _decimals(ours, digits + 20)
+    return _row(
+        reference, label, stated, format_interval((lower, upper), shown), (str(lower), str(upper)), fault
+    )
+
+
+def _row(
+    reference: Reference, label: str, stated: str, ours: str, enclosure: tuple[str, str] | None, fault: str
+) -> Row:
+    return Row(
+        label, stated, ours, enclosure, FAILED if fault else reference.verdict, fault or reference.note
+    )
+
+
+def _evaluate(text: str, subject: Subject, bits: int) -> Bounds:
+    values = {}
+    for name in sorted(names_in(parse_expression(text)) - {"pi"}):
+        value = subject(name)
+        if isinstance(value, str):
+            raise InputError(f"{name} is a text, not a number")
+        values[name] = value
+    return values[text] if text in values else enclose_formula(text, values, bits)
+
+
+def _departure(ours: Bounds, reference: Reference) -> str:
+    """Why `ours` is not certainly inside what a published value allows; empty if it is."""
+    if reference.interval:
+        lower, upper = map(Fraction, reference.interval)
+        return (
+            "" if lower <= ours[0] and ours[1] <= upper else "our enclosure is not inside the published one"
+        )
+    lower, upper = _allowed(reference)
+    if reference.verdict == CORRECTED and ours[0] <= upper and lower <= ours[1]:
+        return "the published value may be right after all"
+    shift = Fraction(reference.difference or 0)
+    if lower + shift <= ours[0] and ours[1] <= upper + shift:
+        return ""
+    gap = float((ours[0] + ours[1]) / 2 - Fraction(reference.published))
+    return f"ours minus the published value is {gap:.9g}, more or less than its digits allow"
+
+
+def _allowed(reference: Reference) -> Bounds:
+    """The numbers that are printed as the published value: rounded to its last digit, or cut there."""
+    value, unit = (
+        Fraction(reference.published),
+        Fraction(10) ** int(Decimal(reference.published).as_tuple().exponent),
+    )
+    if reference.tolerance:
+        return value - Fraction(reference.tolerance), value + Fraction(reference.tolerance)
+    if reference.published.lstrip("-").isdigit():
+        return value, value
+    if reference.cut:
+        return (value, value + unit) if value >= 0 else (value - unit, value)
+    return value - unit / 2, value + unit / 2
+
+
+def _disagreement(ours: Bounds, theirs: Bounds, tolerance: Fraction, exact: bool) -> str:
+    """Both must lie within `tolerance` of each other, relatively. Enclosures of one number must also meet."""
+    if exact and (ours[1] < theirs[0] or theirs[1] < ours[0]):
+        return "the two enclosures are disjoint"
+    spread, size = max(ours[1], theirs[1]) - min(ours[0], theirs[0]), max(map(abs, ours))
+    return (
+        "" if spread <= tolerance * size else f"they may differ by {float(spread):.2g}, beyond the tolerance"
+    )
+
+
+def _decimals(bounds: Bounds, digits: int) -> tuple[Decimal, Decimal]:
+    lower, upper = (
+        context(digits, rounding).divide(Decimal(end.numerator), Decimal(end.denominator))
+        for end, rounding in zip(bounds, (ROUND_FLOOR, ROUND_CEILING), strict=True)
+    )
+    return lower, upper
