@@ -17,6 +17,7 @@ from certify.finding import sample_orbit
 from certify.publish.catalogue import Certificate
 from certify.publish.digits import Interval
 from certify.system import System, normalise
+from certify.system.program import Program
 
 TIME = "t"
 _SAMPLES_A_RETURN = 300
@@ -88,7 +89,7 @@ def projection(curves: Sequence[Curve], axes: str | None, counts: Sequence[int])
     """The user's axes, or the plane that shows the curves best."""
     names = curves[0].names
     thinned = np.vstack([curve.samples[::10] for curve in curves])
-    return parse_axes(axes, names, counts) or _best_plane(thinned, [name for name in names if name != TIME])
+    return parse_axes(axes, names, counts) or best_plane(thinned, [name for name in names if name != TIME])
 
 
 def parse_axes(text: str | None, variables: Sequence[str], counts: Sequence[int]) -> tuple[str, ...] | None:
@@ -104,7 +105,7 @@ def parse_axes(text: str | None, variables: Sequence[str], counts: Sequence[int]
     return names
 
 
-def _best_plane(samples: np.ndarray, variables: Sequence[str]) -> tuple[str, ...]:
+def best_plane(samples: np.ndarray, variables: Sequence[str]) -> tuple[str, ...]:
     """The first pair of variables in which the samples do not lie near a line."""
     if len(variables) == 1:
         return TIME, variables[0]
@@ -137,6 +138,21 @@ def _integrate(system: System, points: np.ndarray, times: np.ndarray | None) -> 
     flights = np.full(len(points), clock[-1] / len(points)) if times is None else times
     crossings = np.column_stack([points, np.cumsum(flights) - flights])
     return Curve((*system.variables, TIME), np.where(np.abs(samples) < _LARGEST, samples, np.nan), crossings)
+
+
+def _onto_section(system: System, chart: Sequence[str], coordinates: np.ndarray) -> np.ndarray:
+    """The points with these chart coordinates. The section's function is affine in the one left out."""
+    if system.section is None:
+        return coordinates
+    (missing,) = (k for k, name in enumerate(system.variables) if name not in chart)
+    points = np.insert(coordinates, missing, 0.0, axis=1)
+    program = Program(system)
+    height = program.add(system.section.function)
+    slope = program.derivative(height, missing)
+    for point in points:
+        values = program.approx_values(point.tolist())
+        point[missing] = -values[height] / values[slope] if values[slope] else np.nan
+    return points
 
 
 def _floats(decimals: Sequence[str] | None) -> Any:

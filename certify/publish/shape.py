@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from certify.errors import InputError
-from certify.publish.catalogue import CENSUS, FAMILY, Certificate
+from certify.publish.catalogue import CENSUS, FAMILY, ORBIT, Certificate
 from certify.publish.digits import ends
 from certify.system.parser import parse_expression
 
@@ -24,7 +24,10 @@ def require_shape(certificate: Certificate) -> None:
     _require(len(certificate.free) == (certificate.kind == FAMILY), "a family has exactly one free parameter")
     variables = certificate.system.variables
     chart = claims.get("chart", ())
-    _require(set(chart) <= set(variables), "the chart names an unknown variable")
+    if certificate.kind != ORBIT:
+        size = len(variables) - (certificate.system.section is not None)
+        fits = len(chart) == size and list(chart) == [name for name in variables if name in chart]
+        _require(fits, f"the chart must list {size} of the variables, in their order")
     if certificate.kind == CENSUS:
         _require(all(len(box) == len(chart) for box in claims["region"]), "a box of the region does not fit the chart")
         _require(len(witness["orbits"]) == len(claims["orbits"]), "each orbit needs one witness")
@@ -35,6 +38,7 @@ def require_shape(certificate: Certificate) -> None:
         _require(len(times) == len(claims["pieces"]), "each piece needs its flight times")
         for piece, hints in zip(claims["pieces"], times, strict=True):
             _require_orbit(certificate, claims | piece, hints)
+            _require(len(set(ends(piece["range"]))) == 2, "the range of a piece is a single number")
             _require([len(tube) for tube in piece["tubes"]] == [len(chart)] * claims["length"], "wrong number of tubes")
     else:
         _require_orbit(certificate, claims, witness.get("times"))

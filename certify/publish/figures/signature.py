@@ -1,0 +1,145 @@
+"""The figures of Li and Yang's method, for any system. All is floating point, and nothing is proved."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
+
+from certify.publish import loops
+from certify.publish.curves import TIME, best_plane, limits, parse_axes
+from certify.publish.figures import lettering
+from certify.publish.figures.sheet import BLUE, FULL_WIDTH, GREY, ORANGE, Sheet
+from certify.system import System
+
+if TYPE_CHECKING:
+    from search.window import Trace
+
+_EUCLIDEAN = (r"$\kappa$", r"$\kappa_s$", r"$\tau$")
+_SIMILARITY = (r"$\tilde\kappa$", r"$\tilde\kappa_{\tilde s}$", r"$\tilde\tau$")
+_LOOPS_DRAWN = 60
+_OUTLYING = 0.5  # per cent of the samples at either end, which may lie outside the axes
+
+
+@dataclass(frozen=True, eq=False)
+class _Scene:
+    """A trace, the plane in which its trajectory is drawn, and the samples that a dense picture shows."""
+
+    trace: Trace
+    names: Sequence[str]
+    path: np.ndarray
+    shown: slice
+
+
+def signature_sheets(system: System, trace: Trace, figures: Sequence[str], axes: str | None) -> list[Sheet]:
+    """Only the first sheet has a title."""
+    columns, samples = (*system.variables, TIME), np.column_stack([trace.points, trace.times])
+    names = parse_axes(axes, columns, (2,)) or best_plane(samples[::10], system.variables)
+    shown = slice(trace.cuts[0], trace.cuts[: _LOOPS_DRAWN + 1][-1] + 1)
+    scene = _Scene(trace, names, samples[:, [columns.index(name) for name in names]], shown)
+    title = lettering.system_title(system.name, system.parameters, FULL_WIDTH)
+    return [
+        Sheet(partial(_FIGURES[name][0], scene), FULL_WIDTH, _FIGURES[name][1], title if k == 0 else "")
+        for k, name in enumerate(figures)
+    ]
+
+
+def _euclidean(scene: _Scene, band: SubFigure) -> None:
+    trace = scene.trace
+    curve = np.column_stack([trace.curvature, trace.curvature_slope, trace.torsion])
+    _projections(band, curve[scene.shown], _EUCLIDEAN, "Euclidean signature")
+
+
+def _similarity(scene: _Scene, band: SubFigure) -> None:
+    _projections(band, scene.trace.signature[scene.shown], _SIMILARITY, "Similarity signature")
+
+
+def _projections(band: SubFigure, curve: np.ndarray, labels: Sequence[str], subject: str) -> None:
+    """The curve in each coordinate plane. A plane curve has no torsion, and so one projection."""
+    pairs = [(0, 1), (1, 2), (0, 2)] if np.nan_to_num(curve[:, 2]).any() else [(0, 1)]
+    panels = band.subplots(1, len(pairs), squeeze=False)[0]
+    for panel, pair in zip(panels, pairs, strict=True):
+        panel.plot(*curve[:, pair].T, color=BLUE, linewidth=0.3)
+        _frame(panel, curve, pair, labels)
+    lettering.caption(list(panels), [subject, "", ""][: len(pairs)])
+
+
+def _states(scene: _Scene, band: SubFigure) -> None:
+    trace = scene.trace
+    panels = band.subplots(2, 2, width_ratios=(1.5, 1))
+    stable, mutation = loops.stable_loops(trace), loops.mutation_loops(trace)
+    for (curve, space), cuts in zip(panels, (stable, mutation), strict=True):
+        _backdrop(space, scene)
+        parts = [(slice(cuts[0], cuts[-1] + 1), BLUE)]
+        if cuts is mutation and len(cuts) == 4:
+            parts.append((slice(cuts[1], cuts[2] + 1), ORANGE))
+        for part, colour in parts:
+            curve.plot(*trace.signature[part][:, _plane(trace)].T, color=colour)
+            space.plot(*scene.path[part].T, color=colour)
+        _frame(curve, trace.signature[parts[0][0]], _plane(trace), _SIMILARITY, outlying=0)
+    texts = ["Stable state: signature", "Its trajectory", "Mutation state: signature", "Its trajectory"]
+    lettering.caption(list(panels.flat), texts)
+
+
+def _window(scene: _Scene, band: SubFigure) -> None:
+    trace, cuts = scene.trace, loops.stable_loops(scene.trace)
+    one, several, drift = band.subplots(1, 3, width_ratios=(1.2, 1.3, 1))
+    inside = loops.distances(trace, cuts[0], cuts[0] + round(trace.window / trace.dt))
+    one.axvspan(0, trace.dead_zone, color="#e6e8eb", linewidth=0, label="dead zone")
+    one.semilogy(trace.dt * np.arange(1, len(inside)), inside[1:], color=BLUE)
+    one.plot(trace.dt * (cuts[1] - cuts[0]), inside[cuts[1] - cuts[0]], "o", color=ORANGE, markersize=4, label="cut")
+    one.set(xlim=(0, trace.window), xlabel="Time from the start", ylabel="Distance in signature")
+    one.legend(loc="lower right", handlelength=1, handletextpad=0.4)
+    nearest, apart = loops.drift(trace, cuts)
+    onward = loops.distances(trace, cuts[0], nearest[-1] + round(trace.dead_zone / trace.dt))
+    several.semilogy(trace.dt * np.arange(1, len(onward)), onward[1:], color=BLUE, linewidth=0.6)
+    several.plot(trace.dt * (nearest - cuts[0]), apart, "o", color=ORANGE, markersize=4)
+    several.set(xlim=(0, trace.dt * len(onward)), xlabel="Time from the start")
+    drift.plot(np.arange(1, len(apart) + 1), apart, "o-", color=ORANGE, markersize=4)
+    drift.set(xlabel="Loop", ylabel="Least distance", xticks=np.arange(1, len(apart) + 1))
+    drift.set_ylim(bottom=0)
+    lettering.caption([one, several, drift], ["One window", "The start held fixed", "Drift"])
+
+
+def _cuts(scene: _Scene, band: SubFigure) -> None:
+    trace, pair = scene.trace, _plane(scene.trace)
+    curve, space = band.subplots(1, 2)
+    curve.plot(*trace.signature[scene.shown][:, pair].T, color=GREY, linewidth=0.3)
+    _frame(curve, trace.signature[scene.shown], pair, _SIMILARITY)
+    _backdrop(space, scene)
+    for cuts, colour, label in ((trace.cuts[~trace.kept], BLUE, "dropped"), (trace.cuts[trace.kept], ORANGE, "kept")):
+        if len(cuts):
+            curve.plot(*trace.signature[cuts][:, pair].T, "o", color=colour, markersize=2.2)
+            space.plot(*scene.path[cuts].T, "o", color=colour, markersize=2.2, label=f"{len(cuts):,} {label}")
+    space.legend(loc="lower right", handletextpad=0, markerscale=1.5)
+    lettering.caption([curve, space], ["Cuts on the similarity signature", "Cuts on the trajectory"])
+
+
+def _backdrop(panel: Axes, scene: _Scene) -> None:
+    panel.plot(*scene.path[scene.shown].T, color=GREY, linewidth=0.3)
+    lettering.name_axes(panel, scene.names)
+
+
+def _plane(trace: Trace) -> tuple[int, int]:
+    """The projection of the signature that a single panel shows."""
+    return (0, 2) if np.nan_to_num(trace.torsion).any() else (0, 1)
+
+
+def _frame(panel: Axes, curve: np.ndarray, pair: Sequence[int], labels: Sequence[str], outlying: float = _OUTLYING) -> None:
+    finite = curve[np.isfinite(curve).all(axis=1)][:, pair]
+    across, up = limits(np.percentile(finite, [outlying, 100 - outlying], axis=0) if len(finite) else finite)
+    panel.set(xlim=across, ylim=up, xlabel=labels[pair[0]], ylabel=labels[pair[1]])
+
+
+_FIGURES: dict[str, tuple[Callable[[_Scene, SubFigure], None], float]] = {
+    "euclidean": (_euclidean, 2.3),
+    "similarity": (_similarity, 2.3),
+    "states": (_states, 4.6),
+    "window": (_window, 2.3),
+    "cuts": (_cuts, 3.0),
+}
