@@ -17,12 +17,12 @@ from certify.proof.wide.functions import run
 from certify.proof.wide.lattice import Lattice
 from certify.proof.wide.model import TaylorModel, exponent_of, total
 from certify.proof.wide.remainder import Remainder
-from certify.proof.wide.sketch import Stride, approx_sizes
+from certify.proof.wide.sketch import Stride, approx_scales
 
 SUBSTEPS = 8  # a power of 2, so that their ends are exact
 TUBE_FACTOR = 64
 TUBE_BITS = 24  # the Jacobian needs few digits
-KEPT_BITS = 6  # of a float coefficient, below the tolerance
+KEPT_BITS = 10  # of a float coefficient, below the tolerance
 
 
 class Flight(NamedTuple):
@@ -60,7 +60,7 @@ class Progress(NamedTuple):
 
 def approx_plan(strides: Sequence[Stride], samples: Lattice, tolerance: float) -> Plan:
     """Fit exact polynomials to a sketch whose lanes are those of `samples`."""
-    scales = approx_sizes(np.max([abs(stride.series).sum(axis=1).max(axis=1) for stride in strides], axis=0))
+    scales = approx_scales(strides)
     duration = sum(stride.lengths[0].real for stride in strides)
     steps = []
     for stride in strides:

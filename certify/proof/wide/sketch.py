@@ -7,7 +7,7 @@ Picard iteration on the circle |tau| = 1.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -48,12 +48,12 @@ def approx_flight(
 ) -> Iterator[Stride]:
     """The steps up to the landing, or until their lengths add up to more than `limit`."""
     sizes, elapsed, length = abs(state).max(axis=1), 0.0, np.inf
-    for taken in range(MAX_STEPS):
+    for _ in range(MAX_STEPS):
         length = min(length, _stiff_length(equations, state, parameters), 1.001 * limit - elapsed)
         series = _picard(equations, state, parameters, length, sizes)
         excess = np.inf if series is None else _tail(series, sizes) / tolerance
         if series is not None and excess <= 1:
-            share = _crossing(equations, series, parameters, first=taken == 0 or elapsed == 0)
+            share = _crossing(equations, series, parameters, first=elapsed == 0)
             if share is not None:
                 yield from _arrive(equations, state, parameters, length * share, sizes)
                 return
@@ -67,6 +67,11 @@ def approx_flight(
         if length < 1e-6 * elapsed:
             raise NotProved(f"solutions blow up or drift apart near t = {elapsed:.4g}")
     raise NotProved(f"no return to the section was found up to t = {elapsed:.4g}")
+
+
+def approx_scales(strides: Sequence[Stride]) -> np.ndarray:
+    """The scales of the coordinates along a flight."""
+    return approx_sizes(np.max([abs(stride.series).sum(axis=1).max(axis=1) for stride in strides], axis=0))
 
 
 def approx_sizes(magnitudes: np.ndarray) -> np.ndarray:
