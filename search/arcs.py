@@ -16,10 +16,10 @@ class Arcs(NamedTuple):
     length: np.ndarray
     gap: np.ndarray
 
-    def guesses(self, length: int) -> np.ndarray:
-        """The arcs of this length, as (m, length, n), the most nearly closed first."""
+    def guesses(self, length: int, most: int) -> np.ndarray:
+        """Up to `most` arcs of this length, as (m, length, n), the most nearly closed first."""
         chosen = np.flatnonzero(self.length == length)
-        chosen = chosen[np.argsort(self.gap[chosen], kind="stable")]
+        chosen = chosen[np.argsort(self.gap[chosen], kind="stable")[:most]]
         return self.points[self.first[chosen, None] + np.arange(length)]
 
 
@@ -54,7 +54,14 @@ def first_of_each(keys: np.ndarray) -> np.ndarray:
     return np.sort(np.unique(rows.view(f"V{rows.shape[1] * rows.itemsize}"), return_index=True)[1])
 
 
-def spread_out(guesses: np.ndarray, scale: np.ndarray, most: int) -> np.ndarray:
-    """Up to `most` guesses, the first in each cell of a grid that is finer for longer cycles."""
-    cell = 0.05 * 2.0 ** (-min(guesses.shape[1], 24) / 2)
-    return guesses[first_of_each(np.round(guesses[:, 0] / (scale * cell)).astype(np.int64))[:most]]
+def spread_out(guesses: np.ndarray, words: np.ndarray, scale: np.ndarray, most: int) -> np.ndarray:
+    """Up to `most` guesses: the first with each word, then the first in each cell of ever finer grids."""
+    if not len(guesses):
+        return guesses
+    chosen = [first_of_each(words)]
+    finest = 0.05 * 2.0 ** (-min(guesses.shape[1], 24) / 2)
+    for cell in (16 * finest, 4 * finest, finest):
+        if len(chosen[-1]) < most:
+            chosen.append(first_of_each(np.round(guesses[:, 0] / (scale * cell)).astype(np.int64)))
+    order = np.concatenate(chosen)
+    return guesses[order[first_of_each(order[:, None])][:most]]

@@ -7,12 +7,14 @@ import numpy as np
 
 from search.field import Field
 from search.flow import Flow, Plane
+from search.returns import ReturnMap
 from search.starts import scattered_starts, scatter, time_unit
 
 LEGS = 1024  # recorded in each round
 STRIDES = (2, 16, 128)  # steps a leg in each round. Stiff and slow fields need the later rounds
 HUGE = 1e60
 SEEDS = 32
+CHEAP_TURN = 1000  # steps times nodes of the field. Dearer fields get shorter searches
 
 
 class Fate(IntEnum):
@@ -32,6 +34,24 @@ class Attractor:
     steps: float  # of the integrator in one turn
     seeds: np.ndarray  # (SEEDS, n) points of it; at t = 0 if the field is forced
     others: np.ndarray  # (m, n) points of other solutions near it
+
+    def affordable(self, count: int) -> int:
+        """`count` for a field that is cheap to follow, and less for one that is stiff or large."""
+        cost = self.steps * len(self.flow.field.operations)
+        return max(round(count * min(CHEAP_TURN / cost, 1.0)), count // 100, 1)
+
+    def return_map(self, plane: Plane | None) -> tuple[ReturnMap, float]:
+        """The returns to `plane` in the time of the flow, and their mean time (or else that of a turn)."""
+        if plane is None:
+            return ReturnMap(self.flow, None), self.turn
+        if self.flow.unit < 0:
+            plane = Plane(-plane.normal, -plane.offset)
+        times = self.flow.crossings(self.seeds, plane, 200 * self.turn, 17).times[:, 1:]
+        times = times[np.isfinite(times)]
+        if not len(times):
+            return ReturnMap(self.flow, plane, 50 * self.turn), self.turn
+        limit = max(20 * self.turn, 20 * times.mean(), 2 * times.max())
+        return ReturnMap(self.flow, plane, float(limit)), float(times.mean())
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,11 +95,11 @@ def survey(field: Field, start: np.ndarray | None, plane: Plane | None) -> Surve
     return Survey(attractor, is_transient, fates, ends, attractor.flow if attractor else flow)
 
 
-def measure(points: np.ndarray, fallback: np.ndarray) -> np.ndarray:
+def measure(points: np.ndarray, fallback: np.ndarray, settled: bool = True) -> np.ndarray:
     """The scale of each variable along `points`: half its range, or `fallback` if it comes to rest."""
     scale, size = np.ptp(points, axis=0) / 2, np.abs(points).max(axis=0)
     resting = np.maximum(np.maximum(scale, size), np.where(fallback != 0, np.abs(fallback), 1.0))
-    return np.where(_is_live(points), scale, resting)
+    return np.where(_is_live(points) if settled else scale > 1e-9 * size, scale, resting)
 
 
 def _follow(flow: Flow, starts: np.ndarray, insist: bool, rounds: int = 3) -> tuple[list[_Run], list[_Run]]:
@@ -107,10 +127,12 @@ def _follow(flow: Flow, starts: np.ndarray, insist: bool, rounds: int = 3) -> tu
 def _is_live(points: np.ndarray) -> np.ndarray:
     """Which variables still move at the end of `points`."""
     late = np.ptp(points[len(points) // 2 :], axis=0)
-    return (late > 1e-9 * np.abs(points).max(axis=0)) & (late > 1e-2 * np.ptp(points, axis=0)) & (late > 1e-30)
+    return (
+        (late > 1e-9 * np.abs(points).max(axis=0)) & (late > 1e-2 * np.ptp(points, axis=0)) & (late > 1e-30)
+    )
 
 
-def _turns(points: np.ndarray) -> np.ndarray:
+def turns_of(points: np.ndarray) -> np.ndarray:
     """How often each variable rises through the middle of its range."""
     above = points > (points.min(axis=0) + points.max(axis=0)) / 2
     return (above[1:] & ~above[:-1]).sum(axis=0)
@@ -126,7 +148,7 @@ def _fate(record: np.ndarray, is_forced: bool) -> Fate:
     if (trend < -0.003).all():
         return Fate.SHRINKING
     early, late = ranges[:2, live].max(axis=0), ranges[2:, live].max(axis=0)
-    is_steady = (late < 3 * early) & (early < 3 * late) & (_turns(points[:, live]) >= 3)
+    is_steady = (late < 3 * early) & (early < 3 * late) & (turns_of(points[:, live]) >= 3)
     return Fate.RECURRENT if is_steady.all() and not (trend > 0.003).all() else Fate.UNDECIDED
 
 
@@ -143,7 +165,7 @@ def _oscillating_part(run: _Run) -> _Run:
 
 def _wander(run: _Run) -> int:
     """The turns of the variable that turns least: most on a chaotic transient or beside a weak cycle."""
-    return int(_turns(run.points).min()) if len(run.points) else 0
+    return int(turns_of(run.points).min()) if len(run.points) else 0
 
 
 def _meets(plane: Plane | None, run: _Run) -> bool:
@@ -154,7 +176,7 @@ def _meets(plane: Plane | None, run: _Run) -> bool:
 def _attractor(flow: Flow, runs: list[_Run], early: list[_Run], plane: Plane | None) -> Attractor | None:
     """The attractor of the first run that oscillates, with points from the others and from `early` runs."""
     period = flow.field.forcing_period
-    runs = [run for run in runs if len(run.points) >= 16 and (period or _turns(run.points).max() >= 3)]
+    runs = [run for run in runs if len(run.points) >= 16 and (period or turns_of(run.points).max() >= 3)]
     if not runs:
         return None
     main = next((run for run in runs if _meets(plane, run)), runs[0])
@@ -163,18 +185,24 @@ def _attractor(flow: Flow, runs: list[_Run], early: list[_Run], plane: Plane | N
     flow = replace(flow, scale=measure(points, main.start))
     on_time = points[3::4] if period else points
     seeds = on_time[np.linspace(0, len(on_time) - 1, SEEDS).astype(int)]
-    turns = max(_turns(points)[_is_live(points)].max(initial=0), 1)
+    turns = max(turns_of(points)[_is_live(points)].max(initial=0), 1)
     turn = period or times.sum() / turns
-    steps = _steps_per_turn(flow, seeds, turn)
-    flow = replace(flow, unit=np.sign(flow.unit) * turn / steps, max_steps=int(2000 + 200 * steps))
-    visited = np.vstack([run.points[3::4][[0, 1, 3, 7, -1]] for run in runs + early if len(run.points) > 32] or [seeds])
+    steps = steps_per_turn(flow, seeds, turn)
+    flow = flow.paced(turn, steps)
+    visited = np.vstack(
+        [run.points[3::4][[0, 1, 3, 7, -1]] for run in runs + early if len(run.points) > 32] or [seeds]
+    )
     nearby = visited[(np.abs(visited - points.mean(axis=0)) < 5 * flow.scale).all(axis=1)]
-    sizes = np.repeat([0.01, 0.03, 0.1, 0.3], SEEDS)[:, None]
-    kicked = np.tile(seeds, (4, 1)) + sizes * flow.scale * (2 * scatter(len(sizes), len(flow.scale)) - 1)
-    return Attractor(flow, float(turn), steps, seeds, np.vstack([kicked, nearby]))
+    return Attractor(flow, float(turn), steps, seeds, np.vstack([kicked(seeds, flow.scale), nearby]))
 
 
-def _steps_per_turn(flow: Flow, seeds: np.ndarray, turn: float) -> float:
+def kicked(seeds: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """Points at several distances from `seeds`. Their transients pass orbits that the attractor does not."""
+    sizes = np.repeat([0.01, 0.03, 0.1, 0.3], len(seeds))[:, None]
+    return np.tile(seeds, (4, 1)) + sizes * scale * (2 * scatter(len(sizes), len(scale)) - 1)
+
+
+def steps_per_turn(flow: Flow, seeds: np.ndarray, turn: float) -> float:
     for stride in (8, 64, 512, 4096):
         covered = np.nanmean(np.nansum(flow.strides(seeds[::2], stride, 16).times, axis=1))
         if covered > 2 * turn:

@@ -11,7 +11,10 @@ _FUNCTIONS = {
     "mul": np.multiply,
     "inv": np.reciprocal,
     "atan": np.arctan,
-    **{name: getattr(np, name) for name in ("sin", "cos", "tan", "exp", "log", "sqrt", "sinh", "cosh", "tanh")},
+    **{
+        name: getattr(np, name)
+        for name in ("sin", "cos", "tan", "exp", "log", "sqrt", "sinh", "cosh", "tanh")
+    },
 }
 
 

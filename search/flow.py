@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
@@ -94,6 +94,18 @@ class Flow:
     def strides(self, points: np.ndarray, steps: int, legs: int, clock: float | np.ndarray = 0.0) -> Legs:
         """Legs of `steps` steps of the integrator each: they need no knowledge of the time scale."""
         return self._advance(taylor.STEPPED, points, np.inf, legs, None, clock=clock, steps=steps)
+
+    def samples(self, point: np.ndarray, dt: float, count: int) -> np.ndarray:
+        """One solution at the times 0, dt, ... (count, n). A first pass finds starts that fill the lanes."""
+        each = int(np.clip(8 * abs(self.unit) / dt, 1, max(count // LANES, 1)))
+        blocks = -(-count // each)
+        starts = np.vstack([point, self.after(point[None], each * dt, blocks).points[0, :-1]])
+        rest = self.after(starts, dt, each, clock=each * dt * np.arange(blocks)).points[:, :-1]
+        return np.concatenate([starts[:, None], rest], axis=1).reshape(-1, len(point))[:count]
+
+    def paced(self, turn: float, steps: float) -> "Flow":
+        """The same flow, for solutions that take about `steps` steps for a turn of `turn` time units."""
+        return replace(self, unit=float(np.sign(self.unit)) * turn / steps, max_steps=int(2000 + 200 * steps))
 
     def derivatives(self, points: np.ndarray, order: int, clock: float | np.ndarray = 0.0) -> np.ndarray:
         """The time derivatives 1..order of the solutions through `points` (m, n), as (order, n, m)."""

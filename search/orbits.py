@@ -71,5 +71,11 @@ def distinct(orbits: Orbits, scale: np.ndarray) -> Orbits:
     return orbits.select(is_new)
 
 
+def position_of(orbits: Orbits, cycle: np.ndarray, scale: np.ndarray) -> int:
+    """Where among `orbits` the `rotated` cycle is."""
+    likely = np.flatnonzero(np.abs(orbits.cycles[:, 0, 0] - cycle[0, 0]) <= 2 * SAME * scale[0])
+    return int(likely[np.abs((orbits.cycles[likely] - cycle)[..., :-1] / scale).max(axis=(1, 2)).argmin()])
+
+
 def _coincide(a: np.ndarray, b: np.ndarray, scale: np.ndarray) -> np.ndarray:
     return (np.abs(a[..., :-1] - b[..., :-1]) <= SAME * scale).all(axis=(1, 2))

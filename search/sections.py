@@ -12,7 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-GOOD_ENOUGH = 0.8  # the simplest section that scores this fraction of the best wins, so that noise cannot decide
+from search.attractor import Attractor
+
+GOOD_ENOUGH = (
+    0.8  # the simplest section that scores this fraction of the best wins, so that noise cannot decide
+)
 OBLIQUE_PENALTY = 0.7
 MOST_OBLIQUE = 12  # pairs of variables
 
@@ -23,6 +27,18 @@ class Level(NamedTuple):
     weights: tuple[Decimal, ...]
     value: Decimal
     rising: bool
+
+
+def curves_of(attractor: Attractor) -> np.ndarray:
+    """Stretches of the attractor (curves, samples, n), forward in time."""
+    turns = max(attractor.affordable(24), 4)
+    curves = attractor.flow.after(attractor.seeds[::2], attractor.turn / 64, 64 * turns).points
+    return curves if attractor.flow.unit > 0 else curves[:, ::-1]
+
+
+def crosses(level: Level, curves: np.ndarray) -> bool:
+    heights = curves @ np.array(level.weights, dtype=float)
+    return bool(np.nanmin(heights) < float(level.value) < np.nanmax(heights))
 
 
 def choose_section(groups: Sequence[np.ndarray], scale: np.ndarray) -> Level | None:
@@ -64,8 +80,13 @@ def _round_number(size: float) -> Decimal:
 def _levels(low: float, high: float) -> list[Decimal]:
     """About twenty round numbers between `low` and `high`: the shortest first, then the most central."""
     grid = _round_number((high - low) / 20)
-    values = [(k * grid).normalize() for k in range(math.ceil(low / float(grid)), math.floor(high / float(grid)) + 1)]
-    return sorted(values, key=lambda v: (len(v.as_tuple().digits) if v else 0, abs(float(v) - (low + high) / 2)))
+    values = [
+        (k * grid).normalize()
+        for k in range(math.ceil(low / float(grid)), math.floor(high / float(grid)) + 1)
+    ]
+    return sorted(
+        values, key=lambda v: (len(v.as_tuple().digits) if v else 0, abs(float(v) - (low + high) / 2))
+    )
 
 
 def _extremes(heights: np.ndarray) -> np.ndarray:

@@ -96,6 +96,26 @@ def close_loops(flow: Flow, loops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return cycles, outcomes
 
 
+def close_carefully(section: ReturnMap, points: np.ndarray) -> np.ndarray | None:
+    """The cycle (p', n + 1) near `points` (p, n) by way of `close_loops`, or None. p' may differ from p."""
+    times = section.iterate(section.onto_section(points), 1).times
+    if section.plane is None or not np.isfinite(times).all():
+        return None
+    guess = subdivide(section.flow, np.hstack([points, times])[None], NODES_PER_TURN)
+    loops, outcomes = close_loops(section.flow, guess)
+    return cycle_of(section, loops[0]) if outcomes[0] == Outcome.CLOSED else None
+
+
+def cycle_of(section: ReturnMap, loop: np.ndarray) -> np.ndarray | None:
+    """The cycle (p, n + 1) in which a closed loop crosses the section, or None if it does not."""
+    assert section.plane is not None
+    points = loop_crossings(section.flow, section.plane, loop)
+    if not len(points):
+        return None
+    cycles, outcomes = close_returns(section, points[None])
+    return cycles[0] if outcomes[0] == Outcome.CLOSED else None
+
+
 def subdivide(flow: Flow, cycles: np.ndarray, parts: int) -> np.ndarray:
     """Cut each leg of `cycles` (m, p, n + 1) into `parts` legs of equal time."""
     rows = cycles.reshape(-1, cycles.shape[-1])
@@ -148,7 +168,9 @@ def _newton(
         reach[moved] = np.minimum(linear.reach[better], 1.0)
         damping[active] = np.where(better, 1.0, damping[active] / 2)
         cycles[closed] += steps[closed]
-        outcomes[closed] = np.where(linear.pivots[done] < DEGENERATE_PIVOT, Outcome.DEGENERATE, Outcome.CLOSED)
+        outcomes[closed] = np.where(
+            linear.pivots[done] < DEGENERATE_PIVOT, Outcome.DEGENERATE, Outcome.CLOSED
+        )
         active = active[~done & (damping[active] > LEAST_DAMPING) & np.isfinite(errors[active])]
     return cycles, outcomes
 

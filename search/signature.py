@@ -37,7 +37,9 @@ def from_derivatives(derivatives: np.ndarray) -> Invariants:
         slope = log_1 * curvature / np.sqrt(speed)
         torsion = _height(v, a_n, j_n) / np.sqrt(bend * speed)
         second = (log_2 - log_1 * (area_1 - 2 * stretch)) / turning**2
-        return Invariants(curvature, slope, torsion, np.stack([log_1 / turning, second, torsion / curvature], 1))
+        return Invariants(
+            curvature, slope, torsion, np.stack([log_1 / turning, second, torsion / curvature], 1)
+        )
 
 
 def from_points(points: np.ndarray) -> Invariants:

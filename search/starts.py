@@ -36,6 +36,16 @@ def time_unit(field: Field, starts: np.ndarray) -> float:
     return field.forcing_period or (float(1 / np.median(rates[rates > 0])) if rates.any() else 1.0)
 
 
+def flow_near(field: Field, points: np.ndarray) -> Flow:
+    """A flow whose scales are the sizes that the variables reach soon after a few of `points` (m, n)."""
+    few = points[:: 1 + len(points) // 16]
+    flow = Flow(field, np.full(field.dimension, 1e-12), time_unit(field, few))
+    visited = np.abs(np.vstack([few, *flow.strides(few, 1, 24).points]))
+    visited = visited[np.isfinite(visited).all(axis=1)]
+    sizes = np.quantile(visited, 0.8, axis=0) if len(visited) else np.zeros(field.dimension)
+    return Flow(field, np.where(sizes > 1e-13 * sizes.max(), sizes, sizes.max() or 1.0), flow.unit)
+
+
 def equilibrium_steps(flow: Flow, points: np.ndarray) -> np.ndarray:
     """Newton's step from each point towards a zero of the field; NaN where there is none."""
     jacobians, steps = flow.jacobian(points), np.full(points.shape, np.nan)
@@ -66,4 +76,12 @@ def _departures(flow: Flow, equilibrium: np.ndarray) -> np.ndarray:
     direction = directions[:, rates.real.argmax()]
     direction = direction.real + direction.imag
     relative = np.abs(direction[equilibrium != 0] / equilibrium[equilibrium != 0]).max(initial=0.0)
-    return equilibrium + np.outer([1, -1], direction) * min(1e-2 / max(relative, 1e-300), 1e-2 if not relative else np.inf)
+    return equilibrium + np.outer([1, -1], direction) * min(
+        1e-2 / max(relative, 1e-300), 1e-2 if not relative else np.inf
+    )
+
+
+def equilibrium_near(flow: Flow, point: np.ndarray, reach: float = 0.5) -> np.ndarray | None:
+    """The equilibrium that Newton's method reaches from `point`, if it lies within `reach` scales."""
+    found = _equilibria(flow, point[None])
+    return found[0] if found and np.abs((found[0] - point) / flow.scale).max() <= reach else None

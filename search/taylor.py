@@ -228,7 +228,9 @@ def advance(
         for lane in range(LANES):
             start = lanes[lane, 0]
             lanes[lane, 2] += 1
-            if start < 0 or not _limit_step(mode, starts[start, rows], lanes[lane, 2] >= max_steps, notes, lane):
+            if start < 0 or not _limit_step(
+                mode, starts[start, rows], lanes[lane, 2] >= max_steps, notes, lane
+            ):
                 lanes[lane, 0], notes[_STEP, lane], notes[_ENDED, lane] = -1, 0.0, 0.0
         _take_steps(rows, work, notes)
         for lane in range(LANES):

@@ -9,8 +9,6 @@ from search.arcs import Arcs
 from search.flow import Flow
 from search.returns import ReturnMap
 
-WINDOW = 1.65  # in mean return times: a little under two turns
-DEAD_ZONE = 0.4
 NEAR = 0.1  # cuts closer than this many scales bound a quasi-periodic arc
 LOPSIDED = 20  # variables whose scales differ by more are measured in their own scales
 

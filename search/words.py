@@ -1,6 +1,10 @@
 """Words, as arrays of letter numbers, and guesses for them stitched from recorded returns."""
 
+from collections.abc import Sequence
+
 import numpy as np
+
+from search.orbits import Labeller
 
 NO_LETTER = -1
 
@@ -17,6 +21,18 @@ def primitive_words(letters: int, length: int) -> np.ndarray:
     return words[periods == length]
 
 
+def first_rotation(word: np.ndarray) -> np.ndarray:
+    doubled, length = np.tile(word, 2).tobytes(), len(word)
+    return np.roll(word, -min(range(length), key=lambda start: doubled[start : start + length]))
+
+
+def shortened(word: np.ndarray) -> np.ndarray | None:
+    """`word` with one letter less in each of its longest runs; None if it has no runs, or is one."""
+    starts = np.flatnonzero(word != np.roll(word, 1))
+    runs = np.diff(starts, append=starts[:1] + len(word))
+    return np.delete(word, starts[runs == runs.max()]) if runs.max(initial=0) > 1 else None
+
+
 class Stitcher:
     """Chooses for each letter of a word the recorded point whose neighbouring letters match best.
 
@@ -25,16 +41,26 @@ class Stitcher:
     coordinates. Three later letters count before each earlier one, since attractors contract faster.
     """
 
-    def __init__(self, points: np.ndarray, letters: np.ndarray, alphabet: int) -> None:
+    def __init__(
+        self, groups: Sequence[np.ndarray], label: Labeller, alphabet: int, earlier: "Stitcher | None" = None
+    ) -> None:
+        """Each group (m, p, n) holds cyclic sequences of points. The points of `earlier` are kept too."""
         self._bits = alphabet.bit_length()
         offsets = [0, 1, -1]
         for step in range(1, 16):
             offsets += [3 * step - 1, 3 * step, 3 * step + 1, -step - 1]
         self._offsets = offsets[: 63 // self._bits]
-        known = np.flatnonzero(letters != NO_LETTER)
-        keys = self._keys(letters[None])[0, known]
-        self._sorted, first = np.unique(keys, return_index=True)
-        self._points = points[known[first]]
+        keys, points = [], []
+        for group in groups:
+            letters = label(group)
+            keys.append(self._keys(letters)[letters != NO_LETTER])
+            points.append(group[letters != NO_LETTER])
+        if earlier is not None:
+            keys.append(earlier._sorted)
+            points.append(earlier._points)
+        self._sorted: np.ndarray
+        self._sorted, first = np.unique(np.concatenate(keys), return_index=True)
+        self._points: np.ndarray = np.concatenate(points)[first]
 
     def guesses(self, words: np.ndarray) -> np.ndarray:
         """One point for each letter of `words` (m, p); NaN if no recorded point has a letter."""

@@ -1,0 +1,64 @@
+"""From an exact system to candidate orbits, in floats. Nothing here is proved.
+
+This package translates: the numerical work is in `search`, which is loaded, with numba, on first use.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from certify.finding.values import (
+    Candidate,
+    Failure,
+    Findings,
+    GuessOutcome,
+    Progress,
+    Returns,
+    SearchRequest,
+)
+from certify.system import System
+
+if TYPE_CHECKING:
+    from certify.finding.sampling import approx_returns, refine, sample_flow, sample_orbit
+    from certify.finding.scene import signature_trace, with_section
+    from search.window import Trace
+
+__all__ = [
+    "Candidate",
+    "Failure",
+    "Findings",
+    "GuessOutcome",
+    "Returns",
+    "SearchRequest",
+    "Trace",
+    "approx_returns",
+    "find_orbits",
+    "refine",
+    "sample_flow",
+    "sample_orbit",
+    "signature_trace",
+    "with_section",
+]
+
+_HOMES = {
+    **dict.fromkeys(("approx_returns", "refine", "sample_flow", "sample_orbit"), "certify.finding.sampling"),
+    **dict.fromkeys(("signature_trace", "with_section"), "certify.finding.scene"),
+    "Trace": "search.window",
+}
+
+
+def find_orbits(system: System, request: SearchRequest, progress: Progress | None = None) -> Findings:
+    """The orbits that `request` asks for, each once, by length, word and period.
+
+    The result does not depend on `request.jobs`. Raises InputError for a request that makes no sense.
+    """
+    from certify.finding.finder import find
+
+    return find(system, request, progress or (lambda done, total: None))
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

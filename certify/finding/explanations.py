@@ -1,0 +1,82 @@
+"""Why a search found nothing, in words. These are observations in floats, never theorems."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from certify.finding.floats import point_text, spell
+from certify.system import System
+from search.attractor import Fate, Survey
+from search.collection import Collection
+from search.shooting import Outcome, close_returns
+from search.starts import equilibrium_near
+
+NOT_ISOLATED = (
+    "not isolated: a second Floquet multiplier is 1, as in a Hamiltonian system or any other with a "
+    "conserved quantity. Only isolated orbits can be certified; use the conserved quantity to eliminate a variable"
+)
+_ADVICE = "If you know of an orbit, give a point of it with --point, or a start under [search]"
+
+
+def why_no_orbit(system: System, survey: Survey, outcomes: Mapping[int, int] | None = None) -> str:
+    """`outcomes` counts how Newton's method ended, if it was tried."""
+    if outcomes and outcomes.get(Outcome.DEGENERATE):
+        return f"the closed orbits that were found are {NOT_ISOLATED}"
+    if survey.attractor is not None and not survey.is_transient and survey.attractor.flow.unit > 0:
+        return (
+            "the solutions keep moving, but no close return led to a periodic orbit. The motion may be "
+            "quasi-periodic, or its orbits longer: raise --max-length"
+        )
+    return f"{_fates(system, survey)}. {_ADVICE}"
+
+
+def why_no_crossing(system: System) -> str:
+    assert system.section is not None
+    return (
+        f"the solutions do not keep crossing the section {system.section.equation}. "
+        "Choose another, or remove [section] to have one chosen"
+    )
+
+
+def why_no_word(
+    system: System, found: Collection, word: np.ndarray, guess: np.ndarray, seen: np.ndarray
+) -> str:
+    """`guess` was stitched for `word`, and `seen` are the letters of the recorded returns."""
+    text = spell(system, word[None])[0]
+    root = text[: (text * 2).index(text, 1)]
+    if root != text and not found.lacks(word[None, : len(root)])[0]:
+        return (
+            f"not found. It is {root} {len(text) // len(root)} times over, and the search reached only the "
+            f"orbit {root} itself, no period-multiplied one. Ask for --word {root}"
+        )
+    unseen = sorted(set(word.tolist()) - set(seen.tolist()))
+    if unseen:
+        letter = spell(system, np.array([unseen[:1]]))[0]
+        return f"not found. No crossing that the search recorded has the letter {letter}. Try --point"
+    if len(root) == 1:
+        last = close_returns(found.section, guess[None, :1])[0][0, 0, :-1]
+        rest = equilibrium_near(found.section.flow, last)
+        if rest is not None:
+            return (
+                f"not found. Solutions that repeat {root} wind round the equilibrium {point_text(rest)}, "
+                "and the search reached no periodic orbit there"
+            )
+    return "not found. Newton's method reached no orbit with this word, and there may be none. If you know one, try --point"
+
+
+def _fates(system: System, survey: Survey) -> str:
+    resting = np.flatnonzero((survey.fates == Fate.AT_REST) | (survey.fates == Fate.SHRINKING))
+    counts = [(len(resting), "decay to an equilibrium")]
+    if len(resting):
+        end = survey.ends[resting[0]]
+        rest = None if system.frequency else equilibrium_near(survey.flow, end, np.inf)
+        counts = [
+            (len(resting), f"decay to an equilibrium, such as {point_text(end if rest is None else rest)}")
+        ]
+    counts.append(((survey.fates == Fate.LOST).sum(), "blow up or leave the domain of the equations"))
+    counts.append(((survey.fates == Fate.UNDECIDED).sum(), "grow or drift without settling"))
+    counts.append(((survey.fates == Fate.RECURRENT).sum(), "keep moving"))
+    parts = [f"{'all' if n == len(survey.fates) else n} {fate}" for n, fate in counts if n]
+    return f"of {len(survey.fates)} solutions from scattered starts, {'; '.join(parts)}"

@@ -1,0 +1,138 @@
+"""One search from request to findings: the guesses, the section, then the stages in turn."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from certify.errors import InputError
+from certify.finding import guessing
+from certify.finding.explanations import why_no_orbit
+from certify.finding.floats import labeller_of, letter_numbers, plane_of, spell
+from certify.finding.guessing import Lead
+from certify.finding.hunt import Hunt
+from certify.finding.scene import sectioned, survey_of
+from certify.finding.values import Candidate, Failure, Findings, GuessOutcome, Progress, SearchRequest
+from certify.system import System
+from search.collection import Collection, Source
+from search.nearby import Loop, offset_to
+from search.orbits import Orbits, position_of
+from search.returns import ReturnMap
+
+_LOOP_SAMPLES = 256
+_MOST_LOOPS_FOR_A_SECTION = 200
+_NEAR_ITS_WORD = 2e-3  # in scales
+
+
+@np.errstate(all="ignore")
+def find(system: System, request: SearchRequest, progress: Progress) -> Findings:
+    _require_sensible(system, request)
+    survey = survey_of(system, request)
+    attractor, leads = survey.attractor, []
+    for guess in request.guesses:
+        leads.append(guessing.follow(system, guess, attractor and attractor.flow))
+        progress(len(leads), len(request.guesses))
+    loops = [lead.loop for lead in leads if lead.loop is not None]
+    curves = (loop.samples(_LOOP_SAMPLES) for loop in loops[:_MOST_LOOPS_FOR_A_SECTION])
+    chosen = sectioned(
+        system, [survey_of(system).attractor, attractor], [] if system.section else list(curves)
+    )
+    plane = plane_of(chosen)
+    if attractor is not None:
+        section, turn = attractor.return_map(plane)
+    else:
+        section, turn = ReturnMap(loops[0].flow if loops else survey.flow, plane), 1.0
+    offset = len(leads)
+    found = Collection(
+        section, labeller_of(chosen), request.jobs, lambda a, b: progress(a + offset, b + offset)
+    )
+    hunt = Hunt(chosen, request, survey, found, turn)
+    if chosen.section != system.section and chosen.section is not None:
+        hunt.notes.append(f"Chose the section {chosen.section.equation}, {chosen.section.direction}.")
+    landed = [_land(hunt, lead) for lead in leads]
+    for length in {orbit.words.shape[1] for _, orbit in landed if orbit is not None}:
+        found.add_orbits(
+            [orbit for _, orbit in landed if orbit is not None and orbit.words.shape[1] == length]
+        )
+    hunt.run()
+    return _findings(hunt, landed)
+
+
+def _require_sensible(system: System, request: SearchRequest) -> None:
+    if request.method not in ("auto", "window", "words"):
+        raise InputError(f"the method must be auto, window or words, not {request.method!r}")
+    if request.max_length is not None and request.max_length < 1:
+        raise InputError("the greatest length must be at least 1")
+    if request.method == "words" and not system.symbols:
+        raise InputError(f"--method words needs [symbols], and {system.name} has none")
+    if request.method == "words" and request.trajectory is not None:
+        raise InputError("--trajectory feeds the window, which --method words leaves out")
+    for guess in request.guesses:
+        if guess.point is not None and len(guess.point) != system.dimension:
+            raise InputError(f"{guess.label}: a point of {system.name} has {system.dimension} numbers")
+
+
+def _land(hunt: Hunt, lead: Lead) -> tuple[Lead, Orbits | None]:
+    """The lead's orbit in standard form. A point with too few digits for its orbit is helped by its word."""
+    system, found, guess = hunt.system, hunt.found, lead.guess
+    lead, cycle = guessing.crossing(system, hunt.plane, lead)
+    orbit = None if cycle is None else found.standard(cycle[None], Source.GUESS)
+    if not guess.word or guess.point is None or not system.symbols:
+        return lead, orbit
+    if orbit is not None and guessing.spells(guess, spell(system, orbit.words)[0]):
+        return lead, orbit
+    flow = replace(found.section.flow, unit=abs(found.section.flow.unit))
+    for cycle in hunt.cycles_of(letter_numbers(system, guess.word)):
+        loop = Loop(flow, cycle, offset_to(flow, cycle, np.array(guess.point)))
+        if loop.distance < _NEAR_ITS_WORD:
+            return Lead(guess, loop), found.standard(cycle[None], Source.GUESS)
+    return lead, orbit
+
+
+def _findings(hunt: Hunt, landed: list[tuple[Lead, Orbits | None]]) -> Findings:
+    system, request, found = hunt.system, hunt.request, hunt.found
+    by_length = {length: _candidates(system, orbits) for length, orbits in found.orbits.items()}
+    outcomes: list[GuessOutcome] = []
+    failures: list[Failure] = []
+    guessed: dict[Candidate, str] = {}
+    for lead, orbit in landed:
+        candidate = None
+        if orbit is not None:
+            length = orbit.words.shape[1]
+            candidate = by_length[length][
+                position_of(found.orbits[length], orbit.cycles[0], found.section.flow.scale)
+            ]
+        outcome, failure = guessing.report(lead, candidate, candidate and guessed.get(candidate))
+        outcomes.append(outcome)
+        failures += [failure] if failure else []
+        if candidate is not None:
+            guessed.setdefault(candidate, lead.guess.label)
+    words = set(request.words)
+    everything = (candidate for candidates in by_length.values() for candidate in candidates)
+    wanted = [c for c in everything if c.length <= request.longest or c.word in words or c in guessed]
+    wanted.sort(key=lambda c: (c.length, c.word or "", round(c.period / hunt.turn, 8), c.points[0].tolist()))
+    failures += hunt.failures + [_unlettered(c) for c in wanted if "?" in (c.word or "")]
+    wanted = [c for c in wanted if "?" not in (c.word or "")]
+    if request.longest and not wanted:
+        reason = hunt.obstacle or why_no_orbit(system, hunt.survey, found.outcomes)
+        failures.append(Failure(system.name, f"no periodic orbit was found: {reason}."))
+    return Findings(
+        system, tuple(wanted), tuple(hunt.notes), tuple(failures), tuple(hunt.missing), tuple(outcomes)
+    )
+
+
+def _candidates(system: System, orbits: Orbits) -> list[Candidate]:
+    words = spell(system, orbits.words) if system.symbols else [None] * len(orbits.words)
+    names = [source.name.lower() for source in Source]
+    return [
+        Candidate(cycle[:, :-1], cycle[:, -1], word, names[source])
+        for cycle, word, source in zip(orbits.cycles, words, orbits.sources.tolist(), strict=True)
+    ]
+
+
+def _unlettered(orbit: Candidate) -> Failure:
+    return Failure(
+        f"The orbit of period about {orbit.period:.8g}",
+        f"it spells {orbit.word}: at a crossing marked ?, no symbol holds or several do. Mend [symbols]",
+    )

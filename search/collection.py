@@ -1,0 +1,98 @@
+"""The orbits found so far, each once, in a standard form and forward in time."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from enum import IntEnum
+
+import numpy as np
+
+from search.flow import in_threads
+from search.orbits import Labeller, Orbits, distinct, rotated, without_repeats
+from search.returns import ReturnMap
+from search.shooting import Outcome, close_returns
+
+BATCH = 8192  # returns in one task. It does not depend on the number of threads, so results do not either
+
+
+class Source(IntEnum):
+    GUESS = 0
+    WINDOW = 1
+    WORDS = 2
+    RECURRENCE = 3
+    SPLICE = 4
+
+
+class Collection:
+    """Cycles go in and come out in the time of `section`, which may be reversed. `orbits` are not."""
+
+    def __init__(
+        self, section: ReturnMap, label: Labeller, jobs: int, progress: Callable[[int, int], None]
+    ) -> None:
+        self.section, self.label, self.jobs = section, label, jobs
+        self.orbits: dict[int, Orbits] = {}
+        self.outcomes: Counter[int] = Counter()
+        self._progress, self._done, self._planned = progress, 0, 0
+
+    def plan(self, guesses: int) -> None:
+        """Announce that at least so many more guesses are to come."""
+        self._planned = self._done + guesses
+
+    def close(self, guesses: np.ndarray, source: Source) -> None:
+        """Add the orbits that Newton's method reaches from `guesses` (m, p, n)."""
+        self.close_each(guesses, lambda rows: rows, source)
+
+    def close_each(self, rows: np.ndarray, guess: Callable[[np.ndarray], np.ndarray], source: Source) -> None:
+        """Likewise for the guesses that `guess` makes of `rows` (m, p, ...), a batch at a time."""
+        size, closed = max(BATCH // rows.shape[1], 1), []
+        batches = (rows[first : first + size] for first in range(0, len(rows), size))
+        self._planned = max(self._planned, self._done + len(rows))
+        for cycles, outcomes in in_threads(
+            lambda b: close_returns(self.section, guess(b)), batches, self.jobs
+        ):
+            closed.append(cycles[outcomes == Outcome.CLOSED])
+            self.outcomes.update(outcomes.tolist())
+            self._done += len(cycles)
+            self._progress(self._done, self._planned)
+        if closed:
+            self.add(np.concatenate(closed), source)
+
+    def add(self, cycles: np.ndarray, source: Source) -> None:
+        """Add closed cycles (m, p, n + 1), which may be repeats or known already."""
+        for group in without_repeats(cycles, self.section.flow.scale):
+            self.add_orbits([self.standard(self.turned(group), source)])
+
+    def standard(self, cycles: np.ndarray, source: Source) -> Orbits:
+        """Forward cycles that are no repeats, in the form in which they are kept."""
+        cycles, words = rotated(cycles, self.label(cycles[..., :-1]), self.section.flow.scale)
+        return Orbits(cycles, words, np.full(len(cycles), source, dtype=np.int8))
+
+    def add_orbits(self, new: Sequence[Orbits]) -> None:
+        """Add orbits of one length that are in standard form."""
+        length = new[0].words.shape[1]
+        parts = [self.orbits[length], *new] if length in self.orbits else new
+        both = Orbits(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+        self.orbits[length] = distinct(both, self.section.flow.scale)
+
+    def points(self, length: int) -> np.ndarray:
+        """The section points (m, length, n) of the orbits of one length."""
+        if length not in self.orbits:
+            return np.empty((0, length, self.section.flow.field.dimension))
+        return self.turned(self.orbits[length].cycles)[..., :-1]
+
+    def lacks(self, words: np.ndarray) -> np.ndarray:
+        """For each of `words` (m, p), in its first rotation, whether no orbit spells it."""
+        length = words.shape[1]
+        if length not in self.orbits:
+            return np.ones(len(words), dtype=bool)
+        wanted, known = (
+            np.ascontiguousarray(w).view(f"V{length}")[:, 0] for w in (words, self.orbits[length].words)
+        )
+        return ~np.isin(wanted, known)
+
+    def turned(self, cycles: np.ndarray) -> np.ndarray:
+        """`cycles` from the time of the section to forward time, or back."""
+        if self.section.flow.unit > 0:
+            return cycles
+        result = cycles[:, ::-1].copy()
+        result[..., -1] = np.roll(result[..., -1], -1, axis=1)
+        return result

@@ -1,0 +1,220 @@
+"""The periodic orbit nearest to one approximate point, which may lie anywhere on it. No section is needed."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from search.attractor import measure
+from search.field import Field
+from search.flow import MAX_STEPS, Flow, Plane
+from search.returns import ReturnMap
+from search.shooting import Outcome, close_loops, close_returns
+from search.starts import equilibrium_steps, flow_near
+
+RETURNS = 48  # looked at for a guess without a period
+MOST_RETURNS = 2000
+TRIALS = 5
+MOST_NODES = 4000
+PHASES = 48
+NEAR = 0.02  # in scales: an orbit this near to the guess ends the search for a better one
+PERIOD_TOLERANCE = 0.01
+
+
+class Hint(NamedTuple):
+    """`rounding` is how far each coordinate may be off because of its digits alone."""
+
+    point: np.ndarray
+    rounding: np.ndarray
+    period: float | None
+    phase: float
+
+
+class Loop(NamedTuple):
+    """A closed curve, as nodes (m, n + 1) with their flight times. A forced one has its nodes at t = 0."""
+
+    flow: Flow
+    nodes: np.ndarray
+    offset: np.ndarray  # from the guess to the nearest point of the curve
+
+    @property
+    def period(self) -> float:
+        return float(self.nodes[:, -1].sum())
+
+    @property
+    def distance(self) -> float:
+        return float(np.linalg.norm(self.offset / self.flow.scale))
+
+    def samples(self, count: int) -> np.ndarray:
+        departures = np.cumsum(self.nodes[:, -1]) - self.nodes[:, -1]
+        clock = np.linspace(0.0, self.period, count, endpoint=False)
+        node = np.searchsorted(departures, clock, side="right") - 1
+        return self.flow.after(self.nodes[node, :-1], clock - departures[node]).points[:, 0]
+
+
+def orbit_near(field: Field, hint: Hint, usual: Flow | None) -> Loop | Outcome:
+    """The best loop, or why there is none. `usual` has the scales of the attractor, if there is one."""
+    if field.forcing_period is None and _is_equilibrium(field, hint):
+        return Outcome.EQUILIBRIUM
+    scored: list[tuple[float, Loop]] = []
+    outcomes = set()
+    for flow, trials in _attempts(field, hint, usual):
+        for gap, turns, guess in trials:
+            nodes, outcome = _closed(flow, guess)
+            outcomes.add(outcome)
+            if outcome == Outcome.CLOSED:
+                loop = Loop(flow, nodes, offset_to(flow, nodes, hint.point))
+                scored.append((_score(hint, loop, gap, turns), loop))
+                if loop.distance < 1e-9 and (not hint.period or fits(hint.period, loop.period)):
+                    return loop
+        if any(loop.distance < NEAR for _, loop in scored) or (not scored and Outcome.DEGENERATE in outcomes):
+            break
+    if scored:
+        return min(scored, key=lambda pair: pair[0])[1]
+    return Outcome.DEGENERATE if Outcome.DEGENERATE in outcomes else Outcome.DIVERGED
+
+
+def fits(stated: float, period: float, tolerance: float = PERIOD_TOLERANCE) -> int:
+    """How many times `period` goes into `stated`, or 0 if not a whole number of times."""
+    count = round(stated / period)
+    return count if abs(count * period - stated) <= tolerance * stated else 0
+
+
+def offset_to(flow: Flow, nodes: np.ndarray, point: np.ndarray) -> np.ndarray:
+    """From `point` to the nearest point of the closed curve through `nodes`, by repeated subdivision."""
+    starts, spans, clocks = nodes[:, :-1], nodes[:, -1], np.zeros(len(nodes))
+    for parts in (int(np.clip(4 * spans.max() / abs(flow.unit), 8, 512)), 16, 16, 16):
+        ends = flow.after(starts, spans / parts, parts, clock=clocks).points
+        begins = np.concatenate([starts[:, None], ends[:, :-1]], axis=1)
+        chords, offsets = (ends - begins) / flow.scale, (begins - point) / flow.scale
+        along = np.nan_to_num(-(offsets * chords).sum(axis=2) / (chords * chords).sum(axis=2))
+        offsets += np.clip(along, 0, 1)[..., None] * chords
+        leg, part = np.divmod(
+            np.argsort((offsets * offsets).sum(axis=2), axis=None, kind="stable")[:32], parts
+        )
+        starts, clocks, spans = begins[leg, part], clocks[leg] + part * spans[leg] / parts, spans[leg] / parts
+    return offsets[leg[0], part[0]] * flow.scale
+
+
+def _is_equilibrium(field: Field, hint: Hint) -> bool:
+    flow = Flow(field, np.ones(field.dimension), 1.0)
+    step = equilibrium_steps(flow, hint.point[None])[0]
+    allowed = np.minimum(2 * hint.rounding, 1e-3 * np.abs(hint.point)) + 1e-12 * np.abs(hint.point).max()
+    return bool((np.abs(step) <= allowed).all() or not flow.velocity(hint.point).any())
+
+
+def _score(hint: Hint, loop: Loop, gap: float, turns: int) -> float:
+    """Low for a loop that is unlikely to pass so near by chance: long orbits come near to every point."""
+    score = max(gap, loop.distance) * turns
+    if loop.distance <= min(2 * np.linalg.norm(hint.rounding / loop.flow.scale), 2e-3):
+        score /= 20
+    if hint.period:
+        return (loop.distance + 1e-7 * turns) * (1 if fits(hint.period, loop.period) else 1e4)
+    return score
+
+
+Trial = tuple[float, int, np.ndarray]  # the gap in scales, the number of turns, and the nodes
+
+
+def _attempts(field: Field, hint: Hint, usual: Flow | None) -> Iterator[tuple[Flow, Iterator[Trial]]]:
+    """From the guess in the attractor's scales, in its own, and then from where its solution settles."""
+    if usual is not None:
+        usual = replace(usual, unit=abs(usual.unit), max_steps=min(10 * usual.max_steps, MAX_STEPS))
+    if field.forcing_period is not None:
+        flow = usual or flow_near(field, hint.point[None])
+        yield flow, _forced_trials(flow, hint, [hint.phase])
+        yield flow, _forced_trials(flow, hint, (field.forcing_period * np.arange(PHASES) / PHASES).tolist())
+        settled = flow.after(hint.point[None], field.forcing_period, 100).points[0, -1]
+        yield flow, _forced_trials(flow, hint._replace(point=settled), [0.0])
+        return
+    if usual is not None:
+        yield usual, _trials(usual, hint.point, hint.period)
+    flow = _own_flow(field, hint.point)
+    yield flow, _trials(flow, hint.point, hint.period)
+    for sign in (1, -1):
+        settled = replace(flow, unit=sign * flow.unit).strides(hint.point[None], 2000, 1).points[0, 0]
+        if np.isfinite(settled).all():
+            other = _own_flow(field, settled)
+            yield other, _trials(other, settled, hint.period)
+
+
+def _plane_through(flow: Flow, point: np.ndarray) -> Plane:
+    normal = flow.velocity(point) / flow.scale**2
+    return Plane(normal, -float(normal @ point))
+
+
+def _own_flow(field: Field, point: np.ndarray) -> Flow:
+    """A flow with the scales of the first turn from `point`."""
+    flow = replace(flow_near(field, point[None]), max_steps=50_000)
+    turn = flow.crossings(point[None], _plane_through(flow, point)).times[0, 0]
+    if not np.isfinite(turn):
+        return flow
+    ranges = measure(flow.samples(point, turn / 63, 64), point, settled=False)
+    return replace(flow, scale=np.maximum(ranges, 1e-3 * flow.scale))
+
+
+def _promising(gaps: np.ndarray, times: np.ndarray, period: float | None) -> list[int]:
+    """The returns worth closing, the likeliest first."""
+    merit = gaps * (1 + np.arange(len(gaps)))
+    order = [int(k) for k in np.argsort(merit, kind="stable") if np.isfinite(merit[k])]
+    if not period:
+        return order[:TRIALS]
+    timely = [k for k in order if fits(period, times[k], 0.05)]
+    timely.sort(key=lambda k: k not in timely[:2] and fits(period, times[k], 0.05) != 1)
+    return list(
+        dict.fromkeys([*timely[:TRIALS], *[k for k in order if times[k] < 2.2 * period][:2], *order[:1]])
+    )
+
+
+def _trials(flow: Flow, point: np.ndarray, period: float | None) -> Iterator[Trial]:
+    """Stretches from `point` back to the plane through it at right angles to the flow."""
+    plane, count = _plane_through(flow, point), RETURNS
+    legs = flow.crossings(point[None], plane, legs=count)
+    if period and legs.times.sum() < 1.1 * period:
+        count = int(min(1.5 * RETURNS * period / legs.times.sum(), MOST_RETURNS))
+        legs = flow.crossings(point[None], plane, legs=count)
+    gaps, times = np.linalg.norm((legs.points[0] - point) / flow.scale, axis=1), np.cumsum(legs.times[0])
+    for k in _promising(gaps, times, period):
+        yield float(gaps[k]), k + 1, _nodes(flow, point, times[k])
+    if period and not (np.abs(times - period) < 0.02 * period).any():
+        yield 1.0, 1, _nodes(flow, point, period)
+
+
+def _nodes(flow: Flow, point: np.ndarray, duration: float) -> np.ndarray:
+    """Nodes along the solution from `point`, an equal number of steps apart, so closest where it is fast."""
+    for stride, count in ((2, 128), (2, 1024), (16, 1024), (64, MOST_NODES)):
+        legs = flow.strides(point[None], stride, count)
+        arrivals = np.cumsum(legs.times[0])
+        if not arrivals[-1] < duration:
+            break
+    inside = int((arrivals + legs.times[0] / 2 < duration).sum())
+    if inside < 6:
+        return np.column_stack([flow.samples(point, duration / 8, 8), np.full(8, duration / 8)])
+    times = np.diff(arrivals[:inside], prepend=0.0, append=duration)
+    return np.column_stack([np.vstack([point, legs.points[0, :inside]]), times])
+
+
+def _forced_trials(flow: Flow, hint: Hint, phases: Sequence[float]) -> Iterator[Trial]:
+    """Stretches of whole forcing periods, from the phase at which the solution comes back nearest."""
+    period, clocks = flow.field.forcing_period, np.array(phases)
+    assert period is not None
+    count = int(np.clip((hint.period or 0) / period + 1, RETURNS, MOST_RETURNS))
+    starts = np.tile(hint.point, (len(clocks), 1))
+    gaps = np.linalg.norm(
+        (flow.after(starts, period, count, clock=clocks).points - hint.point) / flow.scale, axis=2
+    )
+    best = int(np.nan_to_num(gaps * np.arange(1, count + 1), nan=np.inf).min(axis=1).argmin())
+    wait = -phases[best] % period
+    first = flow.after(starts[:1], wait, clock=phases[best]).points[:, 0]
+    points = np.vstack([first, flow.after(first, period, count).points[0]])
+    for k in _promising(gaps[best], period * np.arange(1, count + 1), hint.period):
+        yield float(gaps[best, k]), k + 1, points[: k + 1]
+
+
+def _closed(flow: Flow, guess: np.ndarray) -> tuple[np.ndarray, Outcome]:
+    if flow.field.forcing_period is None:
+        cycles, outcomes = close_loops(flow, guess[None])
+    else:
+        cycles, outcomes = close_returns(ReturnMap(flow, None), guess[None])
+    return cycles[0], Outcome(outcomes[0])
