@@ -1,4 +1,4 @@
-"""The flow by other people's integrators. Nothing here is proved, and nothing is shared with search or prover."""
+"""The flow by other people's integrators. Nothing here is proved."""
 
 from __future__ import annotations
 

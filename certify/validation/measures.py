@@ -21,6 +21,7 @@ from certify.validation.problems import Case
 from certify.validation.verdicts import Row, Subject, Value, judge
 
 ALL = "all"  # the subject that counts a case's orbits
+SHORTEST = "shortest"
 
 
 def run_case(case: Case) -> list[Row]:
@@ -36,7 +37,8 @@ def run_case(case: Case) -> list[Row]:
 def _orbits(case: Case) -> Callable[[str], Subject]:
     """Orbits from the search, which is told at most their words.
 
-    Without symbols, `3.2` is the orbit of length 3 with the second shortest period.
+    Without symbols, `3.2` is the orbit of length 3 with the second shortest period. `shortest` is the
+    first in this order.
     """
     named = () if case.max_length else dict.fromkeys(row.of for row in case.rows if row.of != ALL)
     words = tuple(parse_word(case.system, word) for word in named)
@@ -52,6 +54,8 @@ def _orbits(case: Case) -> Callable[[str], Subject]:
     def subject(of: str) -> Subject:
         if of == ALL:
             return _counts([orbit.document for orbit in orbits.values()], case.max_length)
+        if of == SHORTEST and orbits:
+            return next(iter(orbits.values()))
         name = parse_word(case.system, of) if case.system.symbols else of
         if name not in orbits:
             raise NotProved(
@@ -76,7 +80,7 @@ def _counts(documents: Sequence[Document], max_length: int) -> Subject:
 
 
 def _guesses(case: Case) -> Callable[[str], Subject]:
-    """The orbit to which each point leads, and `closest_return`, its solution's distance from it a turn later."""
+    """The orbit to which each point leads. `closest_return` is how far its own solution misses it."""
 
     def subject(of: str) -> Subject:
         point = [Fraction(x) for x in case.points[of]]

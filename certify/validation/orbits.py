@@ -74,8 +74,9 @@ class Orbit:
             values |= {f"{variable}_{rank}": side for rank, side in enumerate(sorted(sides), 1)}
         rectangles = [(_bounds(m["re"]), _bounds(m["im"])) for m in claims["multipliers"]]
         values |= spectrum(rectangles, "multiplier")
-        trivial = int(self._system.frequency is None)
-        values["trace"] = (trivial + sum(re[0] for re, _ in rectangles), trivial + sum(re[1] for re, _ in rectangles))  # fmt: skip
+        trivial = Fraction(self._system.frequency is None)
+        lower, upper = (sum((real[end] for real, _ in rectangles), trivial) for end in (0, 1))
+        values["trace"] = lower, upper
         values |= {name: _bounds(claims["averages"][text]) for name, text in self._case.averages.items()}
         values |= {
             key: _bounds([claims[key]] * 2) for key in ("length", "unstable_dimension") if key in claims

@@ -154,7 +154,7 @@ def _tables(table: dict[str, Any], key: str) -> list[dict[str, Any]]:
 
 
 def _record(cls: type[_Record], table: dict[str, Any]) -> _Record:
-    """`table` as the dataclass `cls`. An unknown key is refused, since it could be a check that never runs."""
+    """`table` as the dataclass `cls`. An unknown key is refused: it could be a check that never runs."""
     fields = {entry.name: entry for entry in dataclasses.fields(cls)}  # type: ignore[arg-type]
     for key, value in table.items():
         if key not in fields:
