@@ -1,0 +1,1 @@
+"""Certificates as data: their statement, rounding, encoding, names and folders."""
