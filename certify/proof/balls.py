@@ -20,6 +20,7 @@ from certify.errors import NotProved
 from certify.system.program import ARITHMETIC, Node, Program
 
 ZERO = arb(0)
+ONE = arb(1)
 UNIT = arb(0, 1)  # contains [-1, 1]
 
 _PRECISION_LOCK = threading.RLock()  # flint's precision is shared by all threads
@@ -39,6 +40,11 @@ def precision(bits: int) -> Iterator[None]:
             yield
         finally:
             ctx.prec, ctx.cap = before
+
+
+def whole_limbs(bits: int) -> int:
+    """The highest precision that costs as much as `bits`."""
+    return -(-bits // 64) * 64
 
 
 def ball(value: Fraction | int) -> arb:

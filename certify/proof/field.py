@@ -11,8 +11,8 @@ from certify.errors import NotProved
 from certify.proof import balls
 from certify.proof.models import Model, compose, truncated
 from certify.system import System
-from certify.system.expression import FUNCTIONS
-from certify.system.parser import parse_expression
+from certify.system.expression import FUNCTIONS, Binary
+from certify.system.parser import parse_condition, parse_expression
 from certify.system.program import ARITHMETIC, Program
 
 Plan = tuple[tuple[int, str, tuple[int, ...]], ...]  # node, operation and arguments, in order of evaluation
@@ -25,6 +25,7 @@ class Field:
 
     `jacobian` lists (row, column, node) for the entries that are not identically 0. `integrands` are
     the divergence of f, then the averages. `speed` is the derivative a . f of g along solutions.
+    A letter's condition holds where all its `conditions` are positive, and fails where one is negative.
     """
 
     def __init__(self, system: System, averages: tuple[str, ...] = ()) -> None:
@@ -45,7 +46,12 @@ class Field:
             pairs = zip(self.normal, self.nodes, strict=True)
             self.speed = self._sum(program.apply("mul", a, f) for a, f in pairs if program.rational(a) != 0)
         self.slopes = self._close_under_slopes()
-        self.partial = tuple(k for k, node in enumerate(program.nodes) if node.op in _PARTIAL)
+        self.along_orbit = self._with_domain([*(node for _, _, node in self.jacobian), *self.integrands])
+        self.conditions = {
+            letter: [program.add(Binary("-", c.larger, c.smaller)) for c in parse_condition(text)]
+            for letter, text in system.symbols.items()
+        }
+        self.at_crossings = self._with_domain([k for nodes in self.conditions.values() for k in nodes])
         self._plans: dict[tuple[tuple[int, ...], bool], Plan] = {}
         self._constants: dict[int, list[arb | None]] = {}
 
@@ -99,6 +105,10 @@ class Field:
                 if not values[k].is_finite():
                     raise balls.undefined(op)
         return values
+
+    def _with_domain(self, wanted: list[int]) -> tuple[int, ...]:
+        """`wanted`, and every node so far that could be undefined, whether or not its value is used."""
+        return (*wanted, *(k for k, node in enumerate(self.program.nodes) if node.op in _PARTIAL))
 
     def _sum(self, terms: Iterable[int]) -> int:
         return reduce(lambda a, b: self.program.apply("add", a, b), terms, self.program.constant(0))

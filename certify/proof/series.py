@@ -7,6 +7,7 @@ of its arguments, and all iterators advance together, so the loop over operation
 from __future__ import annotations
 
 import operator
+from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import chain, count, islice, repeat
 
@@ -24,40 +25,53 @@ _LONG_BITS = 700
 class Expander:
     """Expands solutions of one field, with `bits` binary places."""
 
-    def __init__(self, field: Field, bits: int, with_jacobian: bool) -> None:
+    def __init__(self, field: Field, bits: int) -> None:
         self.field, self.bits = field, bits
-        wanted = [*field.nodes, *(node for _, _, node in field.jacobian if with_jacobian)]
-        self._plan: Plan = field.plan(wanted, with_slopes=True)
+        self._field_plan = field.plan(field.nodes, with_slopes=True)
+        self._jacobian_plan = field.plan([node for _, _, node in field.jacobian], with_slopes=True)
         values = field.constants()
         self.constants = {k: balls.approx_fixed(c, bits) for k, c in enumerate(values) if c is not None}
 
     def approx_expand(
         self, point: Sequence[int], centre: float, half: float, small: Sequence[int], most: int
-    ) -> dict[int, Series] | None:
-        """The series in s of the nodes along the solution through `point`, at time centre + half * s.
+    ) -> list[Series] | None:
+        """The series in s of the solution through `point`, at time centre + half * s.
 
         Stops when two terms in a row of each variable i are below small[i]. Gives None if that takes
-        more than `most` terms. Constant nodes are left out.
+        more than `most` terms.
         """
         state = [[x] for x in point]
-        series: dict[int, Series] = dict(enumerate(state))
-        rules: list[tuple[Series, Iterator[int]]] = []
-        if self.field.forced:
-            times = [balls.approx_fixed(arb(t), self.bits) for t in (centre, half)]
-            rules.append((series.setdefault(len(state), []), chain(times, repeat(0))))
-        series.update((k, []) for k, _, _ in self._plan)
-        rules += [(series[k], self._rule(k, op, args, series)) for k, op, args in self._plan]
-        rules += [
-            (x, _primitive(self._terms(f, series), half)) for x, f in zip(state, self.field.nodes, strict=True)
-        ]
-        orders = zip(*(map(out.append, rule) for out, rule in rules), strict=False)
-        for _ in islice(orders, 5, most, 2):
+        series, rules = self._rules(self._field_plan, state, centre, half)
+        for x, f in zip(state, self.field.nodes, strict=True):
+            rules.append(map(x.append, _primitive(self._terms(f, series), half)))
+        for _ in islice(zip(*rules, strict=False), 7, most):
             for x, limit in zip(state, small, strict=True):
                 if abs(x[-1]) + abs(x[-2]) > limit:
                     break
             else:
-                return series
+                return state
         return None
+
+    def approx_jacobian(self, state: Sequence[Series], centre: float, half: float, length: int) -> list[Series]:
+        """`length` terms of each entry of the field's Jacobian along `state`; one term of a constant entry."""
+        padded = [x[:length] + [0] * (length - len(x)) for x in state]
+        series, rules = self._rules(self._jacobian_plan, padded, centre, half)
+        deque(islice(zip(*rules, strict=False), length), maxlen=0)
+        return [series.get(node) or [self.constants[node]] for _, _, node in self.field.jacobian]
+
+    def _rules(
+        self, plan: Plan, state: list[Series], centre: float, half: float
+    ) -> tuple[dict[int, Series], list[Iterator[None]]]:
+        """The series of the nodes, and for each an iterator that appends its next term."""
+        series: dict[int, Series] = dict(enumerate(state))
+        rules: list[Iterator[None]] = []
+        if self.field.forced:
+            times = [balls.approx_fixed(arb(t), self.bits) for t in (centre, half)]
+            rules.append(map(series.setdefault(len(state), []).append, chain(times, repeat(0))))
+        for k, _, _ in plan:
+            series[k] = []
+        rules += [map(series[k].append, self._rule(k, op, args, series)) for k, op, args in plan]
+        return series, rules
 
     def _terms(self, node: int, series: dict[int, Series]) -> Iterator[int]:
         return iter(series[node]) if node in series else chain([self.constants[node]], repeat(0))

@@ -1,0 +1,81 @@
+"""Enclose the Floquet multipliers (C9). See docs/proof.md, "Multipliers"."""
+
+from __future__ import annotations
+
+import math
+from functools import reduce
+from typing import NamedTuple
+
+from flint import acb, acb_mat, arb, arb_mat, ctx
+
+from certify.proof.balls import UNIT, ZERO, Undecided, approx_log2, one_norm, power_of_two
+
+
+class Cluster(NamedTuple):
+    """`value` contains `size` multipliers that no other cluster counts. `real` is set only if they are real."""
+
+    value: acb
+    size: int
+    real: bool
+
+
+class _Disc(NamedTuple):
+    centre: acb  # exact
+    radius: arb  # exact
+
+
+def enclose_multipliers(monodromy: arb_mat, determinant: arb) -> list[Cluster]:
+    """Clusters of all eigenvalues of a real matrix in `monodromy` whose determinant lies in `determinant`."""
+    if monodromy.nrows() == 1:
+        return [Cluster(acb(determinant), 1, True)]
+    if not one_norm(monodromy).is_finite():
+        raise Undecided("the multipliers cannot be bounded")
+    clusters = [_cluster(discs) for discs in _components(_gershgorin_discs(monodromy))]
+    clusters.sort(key=lambda cluster: -approx_log2(abs(cluster.value)))
+    *larger, smallest = clusters
+    if larger and smallest.real:
+        quotient = determinant / math.prod(cluster.value**cluster.size for cluster in larger)
+        if quotient.is_finite() and quotient.real.rad() < smallest.value.real.rad():
+            return [*larger, Cluster(acb(quotient.real), 1, True)]
+    return clusters
+
+
+def _gershgorin_discs(matrix: arb_mat) -> list[_Disc]:
+    """Discs that contain those of a matrix similar to `matrix`. One that may meet the real axis is centred on it."""
+    try:
+        basis = _approx_eigenvectors(matrix)
+        similar = basis.solve(acb_mat(matrix) * basis)
+    except ZeroDivisionError:
+        similar = acb_mat(matrix)
+    discs = []
+    for i, row in enumerate(similar.tolist()):
+        others = sum((abs(x) for j, x in enumerate(row) if j != i), ZERO)
+        centre = row[i].mid() if abs(row[i].imag) > others else acb(row[i].real.mid())
+        discs.append(_Disc(centre, (others + abs(row[i] - centre)).upper()))
+    return discs
+
+
+def _approx_eigenvectors(matrix: arb_mat) -> acb_mat:
+    """Those of a matrix nearby, whose eigenvalues are distinct even if the true ones are not."""
+    n = matrix.nrows()
+    noise = sum((x.rad() for x in matrix.entries()), one_norm(matrix) * power_of_two(-ctx.prec * 3 // 4)) / n**2
+    pattern = arb_mat(n, n, [math.sin(1 + k * k) for k in range(n * n)])
+    return acb_mat((matrix + pattern * noise).mid()).eig(right=True, algorithm="approx")[1].mid()
+
+
+def _components(discs: list[_Disc]) -> list[list[_Disc]]:
+    """Groups such that discs of different groups are certainly disjoint."""
+    groups: list[list[_Disc]] = []
+    for disc in discs:
+        apart = [all(abs(disc.centre - d.centre) > disc.radius + d.radius for d in group) for group in groups]
+        joined = [d for group, far in zip(groups, apart, strict=True) if not far for d in group]
+        groups = [*(group for group, far in zip(groups, apart, strict=True) if far), [*joined, disc]]
+    return groups
+
+
+def _cluster(discs: list[_Disc]) -> Cluster:
+    """A lone disc that is its own conjugate holds one eigenvalue and its conjugate, which is thus real."""
+    squares = [centre + acb(UNIT * radius, UNIT * radius) for centre, radius in discs]
+    if len(discs) == 1 and discs[0].centre.imag.is_zero():
+        return Cluster(acb(squares[0].real), 1, True)
+    return Cluster(reduce(acb.union, squares), len(discs), False)
