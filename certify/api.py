@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -27,6 +27,7 @@ from certify.system import System, load_system, parse_word
 
 PathLike = str | os.PathLike[str]
 Guesses = PathLike | Iterable[Sequence[float] | Candidate]
+Texts = str | Iterable[str]
 Method = Literal["auto", "window", "words"]
 
 _FAILURES_SHOWN = 10
@@ -47,8 +48,8 @@ def search(
     system: System | PathLike,
     *,
     max_length: int | None = None,
-    words: str | Iterable[str] = (),
-    guesses: Guesses = (),
+    words: Texts | None = None,
+    guesses: Guesses | None = None,
     method: Method = "auto",
     partial: bool = False,
     jobs: int | None = None,
@@ -62,18 +63,18 @@ def search(
     system = _as_system(system)
     findings = find_orbits(system, _request(system, max_length, words, guesses, method, jobs))
     _report([f"{failure.label}: {failure.reason}" for failure in findings.failures], partial)
-    return findings.candidates
+    return list(findings.candidates)
 
 
 def prove(
     system: System | PathLike,
     *,
     max_length: int | None = None,
-    words: str | Iterable[str] = (),
-    guesses: Guesses = (),
+    words: Texts | None = None,
+    guesses: Guesses | None = None,
     method: Method = "auto",
     digits: int = DEFAULT_DIGITS,
-    averages: str | Iterable[str] = (),
+    averages: Texts = (),
     out: PathLike | None = None,
     resume: bool = False,
     force: bool = False,
@@ -144,8 +145,8 @@ def _as_system(system: System | PathLike) -> System:
 def _request(
     system: System,
     max_length: int | None,
-    words: str | Iterable[str],
-    guesses: Guesses,
+    words: Texts | None,
+    guesses: Guesses | None,
     method: Method,
     jobs: int | None,
 ) -> SearchRequest:
@@ -156,16 +157,22 @@ def _request(
         raise InputError(f"method must be 'auto', 'window' or 'words', not {method!r}")
     for warning in system.warnings:
         warnings.warn(warning, stacklevel=3)
+    texts = () if words is None else _texts(words, "words")
+    starts = () if guesses is None else _as_guesses(system, guesses)
+    if max_length is None and not (texts or starts) and (words is not None or guesses is not None):
+        raise InputError(
+            f"{'guesses' if words is None else 'words'} is empty, so there is nothing to look for"
+        )
     return SearchRequest(
         max_length=None if max_length is None else int(max_length),
-        words=tuple(dict.fromkeys(parse_word(system, word) for word in _texts(words, "words"))),
-        guesses=_as_guesses(system, guesses),
+        words=tuple(dict.fromkeys(parse_word(system, word) for word in texts)),
+        guesses=starts,
         method=method,
         jobs=min(jobs or available_cores(), available_cores()),
     )
 
 
-def _texts(values: str | Iterable[str], name: str) -> tuple[str, ...]:
+def _texts(values: Texts, name: str) -> tuple[str, ...]:
     texts = tuple(values) if isinstance(values, Iterable) and not isinstance(values, str) else (values,)
     if not all(isinstance(text, str) for text in texts):
         raise InputError(f"{name} must be a string or a list of strings")
@@ -181,26 +188,22 @@ def _as_guesses(system: System, guesses: Guesses) -> tuple[Guess, ...]:
 
 
 def _as_guess(system: System, guess: Any, label: str) -> Guess:
+    if isinstance(guess, Candidate):
+        return Guess(label, tuple(guess.points[0].tolist()), float(guess.period), guess.word)
     try:
-        values = guess.points[0] if isinstance(guess, Candidate) else guess
-        text = guess if isinstance(guess, str) else ", ".join(repr(float(value)) for value in values)
+        text = guess if isinstance(guess, str) else ", ".join(repr(float(value)) for value in guess)
     except (TypeError, ValueError):
-        raise InputError(
-            f"{label} is not a point. Give a list of points, such as [(1.0, 2.0, 3.0)]"
-        ) from None
-    read = parse_point(text, system)
-    period, word = (
-        (float(guess.period), guess.word) if isinstance(guess, Candidate) else (read.period, read.word)
-    )
-    return Guess(label, read.point, period, word, None)
+        raise InputError(f"{label} is not a point. Give a list of points, such as [(1, 2, 3)]") from None
+    try:
+        return replace(parse_point(text, system), label=label)
+    except InputError as error:
+        raise InputError(f"{label}: {str(error).removeprefix('--')}") from None
 
 
 def _failures(findings: Findings, outcomes: list[Outcome]) -> list[str]:
-    conflicts = [outcome.path for outcome in outcomes if outcome.status == "conflict"]
-    if conflicts:
-        raise InputError(
-            f"{conflicts[0]} exists and does not state what was asked; pass force=True to replace it"
-        )
+    for outcome in outcomes:
+        if outcome.status == "conflict":
+            raise InputError(f"{outcome.reason} Pass force=True to replace it.")
     return [f"{failure.label}: {failure.reason}" for failure in findings.failures] + [
         f"{label(findings.candidates[outcome.index])}: {outcome.reason}"
         for outcome in outcomes

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Literal
 
 from certify.campaign.executor import Executor
 from certify.campaign.jobs import Attempt, Demands, lost_batch, prove_batch
-from certify.campaign.plan import as_orbit, plan_batches
+from certify.campaign.mirrors import as_orbit
+from certify.campaign.plan import plan_batches
 from certify.campaign.shelf import Shelf
 from certify.certificate.encoding import Document
 from certify.certificate.folder import Folder, Status

@@ -8,7 +8,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from certify.campaign.executor import WORKER_LOST
-from certify.certificate.comparison import approx_points, approx_same_cycle
+from certify.campaign.mirrors import Orbit, approx_has_twin
 from certify.certificate.encoding import Document
 from certify.certificate.mirror import mirror_document
 from certify.certificate.naming import DEFAULT_DIGITS
@@ -37,16 +37,6 @@ class Demands:
         for text in averages:
             system.expression(text)
         return cls(digits, tuple(sorted({normalise(text) for text in averages})), mirror)
-
-
-@dataclass(frozen=True)
-class Orbit:
-    """A candidate in Python floats. `index` is its place in the search's list, or None if it is only a means."""
-
-    index: int | None
-    points: list[list[float]]
-    times: list[float]
-    word: str | None
 
 
 @dataclass(frozen=True)
@@ -100,18 +90,19 @@ def _prove_job(system: System, demands: Demands, job: Job) -> list[Attempt]:
 
 def _attempts(system: System, demands: Demands, job: Job) -> list[Attempt]:
     document = _prove(system, demands, job.orbit)
-    attempts = []
-    if job.orbit.index is not None:
-        attempts.append(
-            Attempt(job.orbit.index, conforming_bytes(document), has_twin=_has_twin(system, document))
-        )
-    if job.image is not None and job.image.index is not None:
-        mirrored = mirror_document(system, document)
-        if mirrored is None or mirrored["claims"].get("word") != job.image.word:
-            attempts += _prove_job(system, demands, Job(job.image))
-        else:
-            attempts.append(Attempt(job.image.index, conforming_bytes(mirrored), by_symmetry=True))
-    return attempts
+    attempts = _attempt(system, job.orbit, document, by_symmetry=False)
+    if job.image is None or job.image.index is None:
+        return attempts
+    mirrored = mirror_document(system, document)
+    if mirrored is None or mirrored["claims"].get("word") != job.image.word:
+        return attempts + _prove_job(system, demands, Job(job.image))
+    return attempts + _attempt(system, job.image, mirrored, by_symmetry=True)
+
+
+def _attempt(system: System, orbit: Orbit, document: Document, by_symmetry: bool) -> list[Attempt]:
+    if orbit.index is None:
+        return []
+    return [Attempt(orbit.index, conforming_bytes(document), "", by_symmetry, approx_has_twin(system, orbit))]
 
 
 def _prove(system: System, demands: Demands, orbit: Orbit) -> Document:
@@ -121,14 +112,6 @@ def _prove(system: System, demands: Demands, orbit: Orbit) -> Document:
     if document["claims"].get("word") != orbit.word:
         raise NotProved(f"The orbit near this candidate spells {document['claims'].get('word')}.")
     return document
-
-
-def _has_twin(system: System, document: Document) -> bool:
-    claims = {key: value for key, value in document["claims"].items() if key != "averages"}
-    mirrored = mirror_document(system, {**document, "claims": claims}) if "word" in claims else None
-    if mirrored is None or mirrored["claims"]["word"] != claims["word"]:
-        return False
-    return not approx_same_cycle(approx_points(document), approx_points(mirrored))
 
 
 def _failed(job: Job, reason: str) -> list[Attempt]:

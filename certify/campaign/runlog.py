@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import certify
 from certify.campaign.catalogue import Outcome
-from certify.campaign.plan import window_classes
+from certify.campaign.mirrors import window_classes
 from certify.certificate.folder import Folder
 from certify.certificate.records import append_log, new_run
 

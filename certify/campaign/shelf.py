@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 
-from certify.campaign.jobs import Demands, Orbit
+from certify.campaign.jobs import Demands
+from certify.campaign.mirrors import Orbit
 from certify.certificate.comparison import approx_points, approx_same_cycle, centre, lacking, refines
 from certify.certificate.encoding import Document
 from certify.certificate.folder import Folder, Stored
@@ -76,7 +77,7 @@ class Shelf:
         return System.from_document(document).identity() == self._system.identity()
 
     def _shortfall(self, name: str, old: bytes, new: Document) -> str | None:
-        """How other bytes fail to state what was asked. Unless they are intact and sharper, the checker says."""
+        """How other bytes fail to state what was asked. Unless intact and sharper, they are checked."""
         try:
             document = json.loads(old)
             lack = self._lack(document, new["claims"].get("word"), approx_points(new))

@@ -105,6 +105,7 @@ class Certificate:
     def sample(self, count: int = 1000) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Times (count,) and states (count, n) over one period, in floating point and not proved."""
         import numpy as np
+
         from certify.finding import sample_orbit
 
         if not isinstance(count, int | np.integer) or count < 2:

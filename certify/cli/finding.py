@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from certify.campaign.plan import window_classes
+from certify.campaign.mirrors import pairing_symmetry, window_classes
 from certify.campaign.processes import available_cores
 from certify.cli import options
 from certify.errors import InputError
@@ -109,7 +109,7 @@ def _summary(findings: Findings) -> str:
     if from_window:
         text += f", {from_window:,} of them with the sliding window"
         classes = len(window_classes(findings.system, findings.candidates))
-        if classes and findings.system.symmetry:
+        if classes and pairing_symmetry(findings.system):
             text += f" ({classes:,} up to symmetry)"
     if findings.missing:
         shown = ", ".join(findings.missing[:_MISSING_WORDS_SHOWN])

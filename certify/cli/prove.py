@@ -11,6 +11,7 @@ from certify.campaign.jobs import Demands
 from certify.campaign.labels import label
 from certify.campaign.runlog import log_fruitless, logged
 from certify.certificate.folder import Folder, require_suitable
+from certify.certificate.mirror import declared_symmetry
 from certify.certificate.naming import DEFAULT_DIGITS
 from certify.cli import BAD_INPUT, NOT_PROVED, options
 from certify.cli.finding import add_search_arguments, read_request, search
@@ -19,6 +20,11 @@ from certify.errors import InputError
 from certify.finding import Findings
 from certify.system import load_system, parse_settings
 from certify.terminal import counted, note, progress, say
+
+_UNVERIFIED_SYMMETRY = (
+    "warning: [symmetry] is not used. It was not shown to be a signed permutation that keeps the equations "
+    "and the section and permutes the letters, so every orbit is integrated."
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,6 +58,8 @@ def run(args: argparse.Namespace) -> int:
     demands = Demands.checked(system, args.digits or DEFAULT_DIGITS, tuple(args.average), not args.no_mirror)
     out = args.out or options.folder_for(original, system, demands.digits)
     request = read_request(args, system)
+    if system.symmetry and declared_symmetry(system) is None:
+        note(_UNVERIFIED_SYMMETRY)
     require_suitable(out, system)
     with open_executor(args.jobs, args.scheduler) as executor:
         findings = search(system, request)

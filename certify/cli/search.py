@@ -46,9 +46,8 @@ def run(args: argparse.Namespace) -> int:
         sys.stdout.write(_as_csv(findings))
     else:
         write_atomically(args.out, _as_csv(findings))
-        say(
-            f"Wrote {counted(len(findings.candidates), 'orbit')} to {args.out}, in floating point and not proved."
-        )
+        orbits = counted(len(findings.candidates), "orbit")
+        say(f"Wrote {orbits} to {args.out}, in floating point and not proved.")
     return NOT_PROVED if findings.failures else 0
 
 
