@@ -13,6 +13,8 @@ from certify.proof.wide.functions import run
 from certify.proof.wide.model import Profile, TaylorModel
 
 MAX_HALVINGS = 6
+SLACK = 1.25
+_TINY = arb((1, -200))
 TANGENT = "solutions may meet the section tangentially"
 
 
@@ -55,17 +57,17 @@ def touch_down(
     Returns a bound on its duration, on the change of each coordinate, and on the integral of div f. The
     duration is analytic in xi and real for real xi, and a . f > 0 during the move.
     """
-    height, speed, *field = equations.models(
-        (equations.section, equations.speed, *equations.field), [*state, *parameters]
-    )
+    height, speed = equations.models((equations.section, equations.speed), [*state, *parameters])
     if not speed.real_range() > 0:
         raise NotProved(TANGENT)
-    floor = arb((1, -200))
-    duration = (2 * height.bound / speed.real_range().lower() + floor).upper()
-    moves = [(2 * duration * f.bound + floor).upper() for f in field]
-    near = run(equations.program, [*(x.widened(move) for x, move in zip(state, moves, strict=True)), *parameters])
-    stays_near = all(duration * near[f].bound < move for f, move in zip(equations.field, moves, strict=True))
-    if not (stays_near and height.bound < duration * near[equations.speed].real_range().lower()):
-        raise NotProved(TANGENT)
-    divergence = sum(near[node].bound for node in equations.jacobian[:: equations.size + 1])
-    return duration, moves, duration * divergence
+    duration = (SLACK * height.bound / speed.real_range().lower() + _TINY).upper()
+    moves = [arb(0)] * len(state)
+    for _ in range(len(state) + 2):  # a component of f that is 0 at `state` grows only with the other moves
+        near = run(equations.program, [*map(TaylorModel.widened, state, moves), *parameters])
+        needed = [duration * near[f].bound for f in equations.field]
+        stays_near = all(need < move for need, move in zip(needed, moves, strict=True))
+        if stays_near and height.bound < duration * near[equations.speed].real_range().lower():
+            divergence = sum(near[node].bound for node in equations.jacobian[:: equations.size + 1])
+            return duration, moves, duration * divergence
+        moves = [(SLACK * need + _TINY).upper() for need in needed]
+    raise NotProved(TANGENT)

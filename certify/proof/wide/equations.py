@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import reduce
 from typing import Any
 
@@ -71,6 +72,22 @@ class Equations:
             state[self.pivot] = -offset * inv(slope)
         return state
 
+    def fixed_coordinate(self) -> Fraction | None:
+        """The value of the coordinate outside the chart, if the section fixes it at one rational number."""
+        slope = self.program.rational(self.normal[self.pivot])
+        if self.forced or not slope or any(self.program.rational(self.normal[j]) != 0 for j in self.chart):
+            return None
+        values: dict[int, Fraction] = {}
+        for index in self._nodes((self.section,)):
+            op, args, value = self.program.nodes[index]
+            if op == "const" or (op == "input" and value < self.size):
+                values[index] = value if op == "const" else Fraction(0)
+            elif op in ARITHMETIC:
+                values[index] = ARITHMETIC[op](*(values[a] for a in args))
+            else:
+                return None
+        return -values[self.section] / slope
+
     def approx_values(self, outputs: tuple[int, ...], state: np.ndarray, parameters: np.ndarray) -> np.ndarray:
         """These nodes in complex floats. The first axis of each array lists its components."""
         inputs, values = [*state, *parameters], dict[int, Any]()
@@ -94,3 +111,13 @@ class Equations:
             offset, slope = self.approx_values((self.section, self.normal[self.pivot]), state, parameters)
             state[self.pivot] = -offset / slope
         return state
+
+
+def approx_normal(system: System) -> list[float]:
+    """About the coefficients a of the section of an autonomous system."""
+    assert system.section is not None
+    program = Program(system)
+    section = program.add(system.section.function)
+    nodes = [program.derivative(section, j) for j in range(system.dimension)]
+    values = program.approx_values([0.0] * system.dimension)
+    return [values[node] for node in nodes]
