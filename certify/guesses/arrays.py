@@ -27,7 +27,7 @@ def read_arrays(data: bytes, variables: Sequence[str], is_column: Callable[[str]
     vectors = {name: a.ravel() for name, a in arrays.items() if a.ndim < 2}
     matrices = {name: a for name, a in arrays.items() if a.ndim == 2}
     if len(arrays) == 1:
-        return _matrix_table(np.atleast_2d(*arrays.values()), len(variables))
+        return _matrix_table(np.atleast_2d(*arrays.values()))
     named = {name: a for name, a in vectors.items() if is_column(name)}
     states = matrices or {
         k: a[None] for k, a in vectors.items() if k not in named and len(a) == len(variables)
@@ -42,7 +42,7 @@ def read_arrays(data: bytes, variables: Sequence[str], is_column: Callable[[str]
             if points.shape[1] == len(variables) and beside and beside.keys().isdisjoint(variables):
                 return _columns_table({**dict(zip(variables, points.T, strict=True)), **beside})
         if matrices or named.keys().isdisjoint(variables):
-            return _matrix_table(matrix, len(variables))
+            return _matrix_table(matrix)
     return _columns_table(named)
 
 
@@ -93,14 +93,8 @@ def _numeric(contents: Mapping[str, Any]) -> dict[str, np.ndarray]:
     return arrays
 
 
-def _matrix_table(matrix: np.ndarray, dimension: int) -> Table:
-    """Rows are points, unless only the columns can be."""
-    height, width = matrix.shape
-    fitting = (dimension, dimension + 1)
-    turned = height in fitting and width not in fitting
-    rows = _rows(matrix.T if turned else matrix, "column" if turned else "row")
-    note = f"each {'column' if turned else 'row'} of the {height} by {width} array is one point"
-    return Table(None, rows, height if turned else width, notes=(note,))
+def _matrix_table(matrix: np.ndarray) -> Table:
+    return Table(None, _rows(matrix), matrix.shape[1])
 
 
 def _columns_table(columns: Mapping[str, np.ndarray]) -> Table:
@@ -109,8 +103,8 @@ def _columns_table(columns: Mapping[str, np.ndarray]) -> Table:
         sizes = ", ".join(f"{name} has {len(column)}" for name, column in columns.items())
         raise InputError(f"its vectors differ in length: {sizes}")
     matrix = np.column_stack(np.broadcast_arrays(*columns.values()))
-    return Table(list(columns), _rows(matrix, "row"), len(columns))
+    return Table(list(columns), _rows(matrix), len(columns))
 
 
-def _rows(matrix: np.ndarray, noun: str) -> list[Row]:
-    return [Row(f"{noun} {k}", cells) for k, cells in enumerate(matrix.tolist(), 1)]
+def _rows(matrix: np.ndarray) -> list[Row]:
+    return [Row(f"row {k}", cells) for k, cells in enumerate(matrix.tolist(), 1)]

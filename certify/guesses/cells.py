@@ -20,6 +20,8 @@ _SIGNS = str.maketrans(
 _EXPONENT = re.compile(r"(?<=[\d.,])(?:[dDqQ]|\*\^| ?(?:[×·*]|\\times) ?10\^?)\{?([+-]?\d+)\}?$")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
 _ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_ACCOUNTING = re.compile(r"\((\d+[.,][\d.,]+)\)|(\d+[.,][\d.,]+)-")  # a spreadsheet's negative numbers
+_UNSURE_DIGITS = re.compile(r"(?<=\d)(?:\.\.\.|…|\(\d+\))(?=[eE]|$)")  # 1.5586... and 1.5586(2)
 _ABSENT = frozenset({"", "-", "--", "?", "nan", "na", "n/a", "#n/a", "none", "null"})
 
 
@@ -29,6 +31,9 @@ def as_number(cell: Cell) -> float | None:
         return None if isinstance(cell, str) and "_" in cell else float(cell)
     except ValueError:
         text = _EXPONENT.sub(r"e\1", str(cell)[:4000].translate(_SIGNS).strip())
+    text = _UNSURE_DIGITS.sub("", text)
+    if negative := _ACCOUNTING.fullmatch(text):
+        text = f"-{negative[1] or negative[2]}"
     if grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "")
     if text.startswith(",") or text.endswith(","):

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from certify.errors import InputError
+from certify.guesses.assignments import read_assignments
 from certify.guesses.cells import Cell, as_number
 from certify.guesses.table import Row, Table
 
@@ -17,25 +18,30 @@ _COMMENT = re.compile(r"(?:#(?![A-Z/0]{3,7}[!?]|N/A)|%|!|//)+")
 _REMARK = re.compile(r"\s[#%!]\s")
 _RULE = re.compile(r"\\\\|\\(?:hline|toprule|midrule|bottomrule)")
 _BLANK = re.compile(r"[-=+:|,;\s\"\[\]{}()\x1a]*|\"?sep=.?\"?")
+_COMMON_FACTOR = re.compile(r"\s*1\.0+e[+-]\d+ \*\s*")
+_NEXT_ROW = re.compile(r"[\]})] ?,? ?[\[{(]|;")
+_ABUTTING = re.compile(r"(?<=\d)(?=-\d+\.\d)")  # fixed-width columns with no room for a space
+_UNIT_IN_HEADER = re.compile(r"(?<=[^\W\d]) (?=[(\[][^\W\d])")
 
 
 def read_delimited(lines: Sequence[str], is_header: Callable[[Sequence[str]], bool]) -> Table:
     """The table in `lines`. `is_header` recognises a row of column names, which may be in a comment."""
-    texts = [(k, text) for k, line in enumerate(lines, 1) if (text := _trimmed(line))]
-    comments = [
-        (k, _COMMENT.sub("", text, 1)) for k, text in texts[:_SAMPLE] if _COMMENT.match(text.lstrip())
-    ]
-    texts = [(k, _REMARK.split(text, 1)[0]) for k, text in texts if not _COMMENT.match(text.lstrip())]
-    separator = best_separator([text for _, text in texts[:_SAMPLE]])
-    rows = [Row(f"line {k}", split_line(text, separator)) for k, text in texts]
+    texts, comments = _content(lines)
+    labelled = [part for k, text in texts for part in _bracketed_rows(f"line {k}", text)]
+    if assigned := read_assignments(labelled):
+        return assigned
+    separator = best_separator([text for _, text in labelled[:_SAMPLE]])
+    rows = [Row(label, split_line(text, separator)) for label, text in labelled]
     header, start = _header(rows, is_header)
     data = [row for row in rows[start:] if _is_data(row, header, rows[start])]
     if not any(_numbers(row.cells) for row in data):
         raise InputError("holds no rows of numbers")
     width = Counter(len(row.cells) for row in data[:_SAMPLE]).most_common(1)[0][0]
     if header is None:
-        above = [text for k, text in comments if k < texts[start][0]]
+        above = [text for k, text in comments if k < texts[min(start, len(texts) - 1)][0]]
         header = _commented_header(above, separator, width, is_header)
+    elif width == len(header) + 1 and _numbered(data[:_SAMPLE]):
+        header = ["", *header]  # R gives its column of row names no heading
     notes = []
     if len(data) < len(rows) - start:
         kept = {row.label for row in data}
@@ -64,7 +70,7 @@ def split_line(text: str, separator: str) -> list[str]:
     if enclosed and not re.search(r"[\[\](){}]", inner):
         text = inner
     if separator == " ":
-        text = " ".join(text.split())
+        text = _UNIT_IN_HEADER.sub("", _ABUTTING.sub(" ", " ".join(text.split())))
     try:
         quoted = '"' in text
         cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True)) if quoted else None
@@ -76,10 +82,33 @@ def split_line(text: str, separator: str) -> list[str]:
     return cells
 
 
+def _content(lines: Sequence[str]) -> tuple[list[tuple[int, str]], list[tuple[int, str]]]:
+    """The lines with content and the comments near the top, each with its number."""
+    texts = [(k, text) for k, line in enumerate(lines, 1) if (text := _trimmed(line))]
+    for k, text in texts[:_SAMPLE]:
+        if _COMMON_FACTOR.fullmatch(text):
+            raise InputError(f"line {k} is a common factor from MATLAB's display; save the matrix itself")
+    comments = [
+        (k, _COMMENT.sub("", text, 1)) for k, text in texts[:_SAMPLE] if _COMMENT.match(text.lstrip())
+    ]
+    texts = [(k, _REMARK.split(text, 1)[0]) for k, text in texts if not _COMMENT.match(text.lstrip())]
+    return texts, comments
+
+
 def _trimmed(line: str) -> str:
     """`line` without the rules of a LaTeX or Markdown table; empty if it has no content."""
     text = _RULE.sub("", line) if "\\" in line else line
     return "" if _BLANK.fullmatch(text) else text.strip(" ").removeprefix("|")
+
+
+def _bracketed_rows(label: str, text: str) -> list[tuple[str, str]]:
+    """The rows of `[[1, 2], [3, 4]]` or `[1 2; 3 4]` on one line, and any other line as it is."""
+    if not text.startswith(("[", "{", "(")):
+        return [(label, text)]
+    rows = _NEXT_ROW.split(text.strip("[]{}() ,;"))
+    if len(rows) == 1 or not all(re.search(r" |\..*,|,.*,", row.strip()) for row in rows):
+        return [(label, text)]
+    return [(f"{label}, row {k}", row) for k, row in enumerate(rows, 1)]
 
 
 def _numbers(cells: Sequence[Cell]) -> int:
@@ -118,6 +147,10 @@ def _is_data(row: Row, header: Sequence[str] | None, first: Row) -> bool:
     if any(as_number(cell) is not None for cell in row.cells):
         return True
     return row is not first and row.cells != header and len(row.cells) == len(header or first.cells)
+
+
+def _numbered(rows: Sequence[Row]) -> bool:
+    return all(row.cells[:1] == [str(k)] for k, row in enumerate(rows, 1))
 
 
 def _decimal_mark(rows: Sequence[Row]) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,6 +15,7 @@ from certify.guesses.dynamics import Dynamics
 from certify.guesses.reading import Reading
 from certify.guesses.table import Table
 from certify.system import System, parse_word
+from certify.terminal import counted
 
 
 def named_reading(table: Table, system: System, columns: str | None) -> Reading | None:
@@ -43,9 +45,13 @@ def positional_readings(table: Table, system: System, extra: str) -> list[Readin
     }.get(len(numeric))
     if not orders:
         raise InputError(
-            f"has {len(numeric)} numbers in a row, but the variables are {', '.join(variables)}; "
+            f"has {counted(len(numeric), 'number')} in a row, but the variables are {', '.join(variables)}; "
             f"say what the numbers are, as in --columns {spelled([*variables, extra, IGNORED])}"
         )
+    for k in set(range(table.width)) - set(numeric):
+        if any(re.search(r"\d\.\d|=", str(cell)) for cell in table.column(k, 1)):
+            cell = str(table.column(k, 1)[0])[:40]
+            raise InputError(f"{cell!r} is neither a number nor a plain label; mend it, or give --columns")
     roles = [IGNORED] * table.width
     for k in [k for k in range(table.width) if k not in numeric][:1]:
         roles[k] = WORD if _holds_words(table.column(k), system) else LABEL

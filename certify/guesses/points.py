@@ -8,17 +8,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from certify.errors import InputError
-from certify.guesses.columns import IGNORED, PERIOD, TIME
+from certify.guesses.assignments import read_assignments
+from certify.guesses.columns import IGNORED, PERIOD, TIME, role_of
 from certify.guesses.delimited import best_separator, split_line
 from certify.guesses.guess import Guess, GuessFile
 from certify.guesses.layout import clock_of, named_reading, positional_readings, with_period_first_or_last
+from certify.guesses.loading import read_table
 from certify.guesses.loops import loop_guesses
-from certify.guesses.reading import Reading, read_table
+from certify.guesses.reading import Reading
 from certify.guesses.table import Row, Table
 from certify.system import System
 
 _PROBED_ROWS = 2000
-_NAMED = re.compile(r"(\w+) ?= ?(\S+?)(?:[,;]? +|[,;](?=\w+ ?=)|$)")
 
 
 def read_guesses(path: str | os.PathLike[str], system: System, columns: str | None = None) -> GuessFile:
@@ -27,7 +28,7 @@ def read_guesses(path: str | os.PathLike[str], system: System, columns: str | No
     A fault in one row is that guess's `error`. A file that cannot be understood raises InputError.
     """
     try:
-        table = read_table(Path(path), system)
+        table = read_table(Path(path), system, columns)
         named = named_reading(table, system, columns)
         readings = [named] if named else positional_readings(table, system, PERIOD)
         loops = next(filter(None, map(_as_loops, readings)), None)
@@ -42,16 +43,12 @@ def parse_point(text: str, system: System, columns: str | None = None) -> Guess:
     """The guess `x, y, z`, `x, y, z, period` or `x=1, y=2, z=3`. Raises InputError."""
     line = " ".join(text.split())
     label = f"point {line[:80]}"
-    names = None
-    if "=" in line and not _NAMED.sub("", line[:2000]):
-        names, cells = (list(part) for part in zip(*_NAMED.findall(line), strict=True))
-    else:
-        cells = split_line(line, best_separator([line]))
     try:
-        if names is None and columns is None and len(cells) in (system.dimension, system.dimension + 1):
-            names = [*system.variables, "period"][: len(cells)]
-        mark = "," if any("," in cell for cell in cells) else "."
-        table = Table(names, [Row(label, cells)], len(cells), mark)
+        table = read_assignments([(label, line)])
+        if table is None:
+            table = _listed(label, line, system)
+        elif len(table.rows) > 1 or not all(role_of(name, system) for name in table.header or ()):
+            raise InputError(f"name each of {', '.join(system.variables)} once, and perhaps the period")
         reading = named_reading(table, system, columns) or positional_readings(table, system, PERIOD)[0]
         guess = reading.guess(table.rows[0])
         if guess.error is not None:
@@ -59,6 +56,17 @@ def parse_point(text: str, system: System, columns: str | None = None) -> Guess:
     except InputError as error:
         raise InputError(f"--point {text[:80]!r}: {error}") from None
     return guess
+
+
+def _listed(label: str, line: str, system: System) -> Table:
+    if re.search(r"\d,\d", line) and "." not in line and line.count(", ") >= system.dimension - 1:
+        raise InputError(
+            "a comma may be a decimal mark here; write 1.5, or separate the numbers with semicolons"
+        )
+    cells = split_line(line, best_separator([line]))
+    fits = len(cells) in (system.dimension, system.dimension + 1)
+    names = [*system.variables, "period"][: len(cells)] if fits else None
+    return Table(names, [Row(label, cells)], len(cells), "," if any("," in cell for cell in cells) else ".")
 
 
 def _as_loops(reading: Reading) -> tuple[list[Guess], list[str]] | None:

@@ -6,23 +6,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from certify.errors import InputError
-from certify.guesses.arrays import is_array_file, read_arrays
 from certify.guesses.cells import Cell, as_number, finite_number, is_absent
-from certify.guesses.columns import IGNORED, LABEL, PERIOD, TIME, WORD, is_header, role_of, spelled
-from certify.guesses.delimited import read_delimited
+from certify.guesses.columns import IGNORED, LABEL, PERIOD, TIME, WORD, spelled
 from certify.guesses.dynamics import Dynamics
 from certify.guesses.guess import Guess
 from certify.guesses.table import Row, Table
 from certify.system import System, parse_word
-from certify.system.text import read_limited, text_lines
-
-MAX_MEGABYTES = 200
 
 
 class Samples(NamedTuple):
@@ -35,13 +29,6 @@ class Samples(NamedTuple):
 
     def notes(self) -> list[str]:
         return [f"rows left out: {len(self.faults)}. The first is {self.faults[0]}"] if self.faults else []
-
-
-def read_table(path: Path, system: System) -> Table:
-    data = read_limited(path, MAX_MEGABYTES)
-    if is_array_file(data, path.suffix):
-        return read_arrays(data, system.variables, lambda name: role_of(name, system) is not None)
-    return read_delimited(text_lines(data), lambda cells: is_header(cells, system))
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ from certify.errors import InputError
 from certify.guesses.cells import as_number
 from certify.guesses.columns import TIME, spelled
 from certify.guesses.layout import clock_of, named_reading, positional_readings
-from certify.guesses.reading import Reading, Samples, read_table
+from certify.guesses.loading import read_table
+from certify.guesses.reading import Reading, Samples
 from certify.guesses.table import Table
 from certify.system import System
 
@@ -38,7 +39,7 @@ def read_trajectory(
     Without a column of times the rows are `dt` apart, which is estimated from the equations if need be.
     """
     try:
-        reading = _reading(read_table(Path(path), system), system, columns)
+        reading = _reading(read_table(Path(path), system, columns), system, columns)
         samples = reading.samples(TIME if TIME in reading.roles else None)
         notes = [*reading.notes(), *samples.notes()]
         if len(samples.points) < MIN_SAMPLES:

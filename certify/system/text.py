@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
 def read_limited(path: Path, megabytes: int) -> bytes:
@@ -29,8 +30,9 @@ def read_limited(path: Path, megabytes: int) -> bytes:
 
 def text_lines(data: bytes) -> list[str]:
     """The lines of a text file. The fences of a Markdown code block become empty lines."""
-    text = _decoded(data)
-    if "\0" in text:
+    text = _decoded(data).rstrip("\0")
+    sample = text[:10_000]
+    if len(_CONTROL.findall(sample)) > 3 + len(sample) / 20:
         raise InputError("is not a text file")
     return ["" if line.lstrip().startswith("```") else line for line in re.split("\r\n|\r|\n", text)]
 

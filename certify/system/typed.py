@@ -21,7 +21,7 @@ _REPLACEMENTS = {
     "≤": "<=",
     "≥": ">=",
 }
-_PIECE = re.compile(r"(?P<power>[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)|(?P<pi>(?<!\w)π(?![^\W⁰¹²³⁴⁵⁶⁷⁸⁹]))|(?P<space>\s+)|.")
+_PIECE = re.compile(r"(?P<power>(?:[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹])+)|(?P<pi>(?<!\w)π(?![^\W⁰¹²³⁴⁵⁶⁷⁸⁹]))|(?P<space>\s+)|.")
 
 
 def normalise(text: str) -> str:
@@ -65,7 +65,8 @@ def _respelled(match: re.Match[str]) -> str:
     if match.lastgroup == "power":
         # Without the space, a digit typed after the superscript would join the exponent.
         joins = re.match(r"[\w.]", match.string[match.end() : match.end() + 1])
-        return "^" + match[0].translate(_SUPERSCRIPTS) + (" " if joins else "")
+        exponent = match[0].translate(_SUPERSCRIPTS)
+        return f"^{exponent}{' ' if joins else ''}" if exponent.lstrip("+-").isdigit() else f"^({exponent})"
     if match.lastgroup == "pi":
         return "pi"
     return " " if match.lastgroup == "space" else _REPLACEMENTS.get(match[0], match[0])
