@@ -1,0 +1,174 @@
+"""Condition N7: every cycle of the return map in the cells is a listed orbit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..errors import NotVerified, Undecided
+from .atlas import EFFORTS, Cell, Grid, Index, Setting, halves, hull, inside, meet, spanned
+from .cyclic import Contraction, scaled_block
+from .model import Model
+from .reader import Entry
+from .step import NOISE, Vector
+
+SHRINKINGS = 10
+PATCH_MARGIN = 16
+"""A patch reaches this many widths beyond the box that it was made for."""
+
+Neighbourhood = tuple[Grid, ...]
+"""Boxes Y_0 .. Y_(p-1) around a listed orbit, in which it is the only cycle of any length up to max_length."""
+
+
+def _require_alone(setting: Setting, entry: Entry, boxes: Sequence[Grid], longest: int, level: int) -> None:
+    """Raise Undecided unless the boxes, repeated up to length `longest`, hold at most one cycle."""
+    p, blocks = len(boxes), []
+    radii = [[Fraction(high - low) for low, high in box] for box in boxes]
+    for k, box in enumerate(boxes):
+        flight = setting.flight(box, level, 3 if len(box) < 4 else 2)
+        result = flight.first_return(flight.field.fine.constant(entry.times[k] if entry.times else 1))
+        assert result is not None  # no patience was given
+        blocks.append(scaled_block(result.slopes, radii[k], radii[(k + 1) % p]))
+        if setting.patience is not None and not result.time.interval().upper <= setting.patience:
+            if result.time.interval().lower > setting.patience:
+                raise NotVerified("one of its flight times exceeds max_flight_time")
+            raise Undecided("one of its flight times may exceed max_flight_time")
+    for repeats in range(1, longest // p + 1):
+        Contraction(blocks * repeats)
+
+
+def isolate(setting: Setting, entry: Entry, tiles: Sequence[Grid], longest: int) -> Neighbourhood:
+    """Widen the boxes of a verified orbit, by a share of the tile at each. Also bounds its flight times (N3)."""
+    claimed = [setting.grid([box[i] for i in setting.chart]) for box in entry.claims.points]
+    for attempt in range(SHRINKINGS):
+        boxes = [
+            tuple((a - (m := ((d - c) >> (5 + 3 * attempt)) + 1), b + m) for (a, b), (c, d) in zip(box, tile))
+            for box, tile in zip(claimed, tiles)
+        ]
+        try:
+            _require_alone(setting, entry, boxes, longest, attempt // 3)
+        except Undecided as error:
+            reason = str(error)
+        else:
+            return tuple(boxes)
+    raise NotVerified(reason)
+
+
+class Trail(NamedTuple):
+    """Every cycle that starts in some box has its points in `boxes`. `cells` gave their images."""
+
+    boxes: list[Grid]
+    cells: list[Cell]
+
+
+class Search:
+    """Settles the cycles that start in given boxes. Requires that every point of a cycle lies in a cell."""
+
+    def __init__(self, setting: Setting, cells: Sequence[Cell], known: Sequence[Neighbourhood]) -> None:
+        self.setting, self.index, self.known = setting, Index(cells), known
+        self.affine, self.budget = setting.basis(1), setting.limits.boxes
+        self.patches: list[Cell] = []  # sharper models of P on small boxes, the sharpest first
+
+    def _apply(self, cell: Cell, u: Vector) -> list[Model] | None:
+        """P(u) where u lies in the cell; None if all these points are too slow to count."""
+        self.budget -= 1
+        if self.budget < 0:
+            raise NotVerified("the cycles are not settled within the limit boxes")
+        substitute, patience = cell.at(u), self.setting.patience
+        if patience is not None and substitute(cell.time).interval().lower > patience:
+            return None
+        return [substitute(x) for x in cell.image]
+
+    def _image(self, u: Vector) -> tuple[Grid, Cell, Vector] | None:
+        """A box around the values of u that lie in cells, the least sharp cell used, and P of these values.
+
+        Where one cell holds all of u, P(u) stays a function on u's cube. Otherwise it is only a box.
+        """
+        whole = tuple(x.ends() for x in u)
+        parts = list(self.index.parts(whole))
+        if not parts:
+            return None
+        box = hull(part for _, part in parts)
+        holder = next((c for c in (*self.patches, *(cell for cell, _ in parts)) if inside(box, c.box)), None)
+        if holder is not None and inside(whole, holder.box):
+            image = self._apply(holder, u)
+            return None if image is None else (box, holder, image)
+        parts = parts if holder is None else [(holder, box)]
+        images = [image for cell, part in parts if (image := self._apply(cell, spanned(part, self.affine)))]
+        if not images:
+            return None
+        reached = spanned(hull(tuple(x.ends() for x in image) for image in images), self.affine)
+        flat = [x.truncated(self.setting.basis(0)) for x in reached]
+        worst = max((cell for cell, _ in parts), key=lambda cell: cell.image[0].error)
+        return box, worst, [Model(self.affine, [*x.terms, *[0] * len(u)], x.error) for x in flat]
+
+    def _follow(self, box: Grid, length: int) -> Trail | None:
+        """Exclusion: None if no cycle of this length starts in the box."""
+        start = spanned(box, self.affine)
+        u: Vector = start
+        boxes, cells = [], []
+        for _ in range(length):
+            found = self._image(u)
+            if found is None:
+                return None
+            boxes.append(found[0])
+            cells.append(found[1])
+            u = found[2]
+        first = meet(box, tuple(x.ends() for x in u))
+        if first is None or any((end - begin).sign() for end, begin in zip(u, start)):
+            return None
+        return Trail([first, *boxes[1:]], cells)
+
+    def _is_known(self, boxes: Sequence[Grid]) -> bool:
+        """Identification: whether the boxes lie in a rotation of a neighbourhood, repeated."""
+        return any(
+            all(inside(box, around[(k + turn) % len(around)]) for k, box in enumerate(boxes))
+            for around in self.known
+            if len(boxes) % len(around) == 0
+            for turn in range(len(around))
+        )
+
+    def _sharpen(self, trail: Trail) -> None:
+        """Patch the least sharp cells of a trail. Raises NotVerified if nothing sharper is to be had."""
+        level = min(cell.level for cell in trail.cells)
+        reason = "it may hold a periodic orbit that is not listed"
+        try:
+            for box, cell in zip(trail.boxes, trail.cells):
+                if cell.level == level and level + 1 < len(EFFORTS):
+                    self._patch(box, cell)
+        except Undecided as error:
+            reason = str(error)
+        else:
+            if level + 1 < len(EFFORTS):
+                return
+        where = self.setting.shown(trail.boxes[0])
+        raise NotVerified(f"a cycle of length {len(trail.boxes)} through {where} is not settled: {reason}")
+
+    def _patch(self, box: Grid, cell: Cell) -> None:
+        self.budget -= 1000  # a flight costs about as much as that many images
+        margins = [min(PATCH_MARGIN * (b - a), (d - c) >> 4) + NOISE for (a, b), (c, d) in zip(box, cell.box)]
+        around = tuple((low - margin, high + margin) for (low, high), margin in zip(box, margins))
+        flight = self.setting.flight(around, cell.level + 1)
+        result = flight.first_return(Model(flight.field.fine, cell.time.terms, 0))
+        assert result is not None  # no patience was given
+        self.patches.append(Cell(around, result.image, result.time, cell.level + 1))
+        self.patches.sort(key=lambda patch: -patch.level)
+
+    def settle(self, start: Grid, length: int) -> None:
+        """Show that every cycle of this length from the box is a listed orbit, or raise NotVerified."""
+        pending = [start]
+        while pending:  # each pass spends some of the budget
+            box = pending.pop()
+            trail = self._follow(box, length)
+            if trail is None or self._is_known(trail.boxes):
+                continue
+            blur = [4 * max(cell.image[j].error for cell in trail.cells) + NOISE for j in range(len(box))]
+            first = trail.boxes[0]
+            if axes := [j for j, (low, high) in enumerate(first) if high - low > blur[j]]:
+                shares = [Fraction(b - a, d - c) for (a, b), (c, d) in zip(first, start)]
+                pending += halves(first, max(axes, key=shares.__getitem__))
+                continue
+            if all(high - low <= least for (low, high), least in zip(box, blur)):
+                self._sharpen(trail)
+            pending.append(first)
