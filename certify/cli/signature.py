@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import io
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from search.window import Trace
 
 FIGURES = ("euclidean", "similarity", "states", "window", "cuts")
+_FINER_FOR_PICTURES = 10  # the search's samples would draw the signature's spikes as polygons
 _INVARIANTS = (
     "curvature", "curvature_slope", "torsion",
     "similarity_curvature", "similarity_curvature_slope", "similarity_torsion",
@@ -45,7 +47,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     is_picture = _wants_picture(args)
     system = _system(args)
-    trace = signature_trace(system, _request(args, system))
+    request = _request(args, system)
+    trace = signature_trace(system, request)
+    if is_picture and args.dt is None and args.duration is None and args.trajectory is None:
+        trace = signature_trace(system, replace(request, dt=trace.dt / _FINER_FOR_PICTURES))
     note(
         f"{counted(len(trace.times), 'sample')} every {trace.dt:.4g}, window {trace.window:.4g}, "
         f"dead zone {trace.dead_zone:.4g}: {counted(len(trace.cuts), 'cut')}, {trace.kept.sum():,} kept"

@@ -10,13 +10,15 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property, lru_cache
 from pathlib import PurePath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from certify.certificate.encoding import Document
-from certify.check import Finding
 from certify.publish import formulas
 from certify.publish.markup import Code, Span, as_text, joined
 from certify.system import System
+
+if TYPE_CHECKING:
+    from certify.check import Finding
 
 ORBIT, FAMILY, CENSUS = KINDS = ("periodic-orbit", "orbit-family", "census")
 _LONGEST_LABEL = 40

@@ -34,7 +34,7 @@ def mirror_classes(catalogue: Catalogue) -> dict[Certificate, list[Certificate]]
         if one in seen:
             continue
         bare = {**one.document, "claims": {key: value for key, value in one.claims.items() if key != "averages"}}
-        mirrored = [mirror_document(bare, symmetry) for symmetry in symmetries]
+        mirrored = [mirror_document(catalogue.system, bare, symmetry) for symmetry in symmetries]
         images = [_boxes(image["claims"]["points"]) for image in mirrored if image is not None]
         classes[one] = [
             other

@@ -10,6 +10,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 if TYPE_CHECKING:
     from search.window import Trace
@@ -19,10 +20,11 @@ _STABLE_LOOPS = 6
 
 
 def stable_loops(trace: Trace) -> np.ndarray:
-    """The cuts that bound a few successive loops, of which the widest gap is the narrowest to be found."""
-    gaps = _gaps(trace)
-    count = min(_STABLE_LOOPS, len(gaps))
-    first = int(np.lib.stride_tricks.sliding_window_view(gaps, count).max(axis=1).argmin())
+    """The cuts that bound the few successive loops that close best, in phase space and in signature."""
+    gaps = _gaps(trace), np.linalg.norm(np.diff(trace.signature[trace.cuts], axis=0), axis=1)
+    count = min(_STABLE_LOOPS, len(trace.cuts) - 1)
+    in_space, in_signature = (sliding_window_view(gap, count).max(axis=1) for gap in gaps)
+    first = int(np.nan_to_num(in_space * in_signature, nan=np.inf).argmin())
     return trace.cuts[first : first + count + 1]
 
 

@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 _EUCLIDEAN = (r"$\kappa$", r"$\kappa_s$", r"$\tau$")
 _SIMILARITY = (r"$\tilde\kappa$", r"$\tilde\kappa_{\tilde s}$", r"$\tilde\tau$")
 _LOOPS_DRAWN = 60
-_OUTLYING = 0.5  # per cent of the samples at either end, which may lie outside the axes
+_OUTLYING = 0.3  # per cent of the samples at either end that may lie off the axes: spikes would hide the rest
+_POLE, _OUTLYING_AT_POLES = 1e6, 3  # a plane curve's similarity signature has a pole at each inflection
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ def _projections(band: SubFigure, curve: np.ndarray, labels: Sequence[str], subj
     for panel, pair in zip(panels, pairs, strict=True):
         panel.plot(*curve[:, pair].T, color=BLUE, linewidth=0.3)
         _frame(panel, curve, pair, labels)
-    lettering.caption(list(panels), [subject, "", ""][: len(pairs)])
+    lettering.caption(list(panels), [f"{subject}, ({labels[i]}, {labels[j]})" for i, j in pairs])
 
 
 def _states(scene: _Scene, band: SubFigure) -> None:
@@ -94,7 +95,7 @@ def _window(scene: _Scene, band: SubFigure) -> None:
     one.semilogy(trace.dt * np.arange(1, len(inside)), inside[1:], color=BLUE)
     one.plot(trace.dt * (cuts[1] - cuts[0]), inside[cuts[1] - cuts[0]], "o", color=ORANGE, markersize=4, label="cut")
     one.set(xlim=(0, trace.window), xlabel="Time from the start", ylabel="Distance in signature")
-    one.legend(loc="lower right", handlelength=1, handletextpad=0.4)
+    one.legend(loc="best", handlelength=1, handletextpad=0.4)
     nearest, apart = loops.drift(trace, cuts)
     onward = loops.distances(trace, cuts[0], nearest[-1] + round(trace.dead_zone / trace.dt))
     several.semilogy(trace.dt * np.arange(1, len(onward)), onward[1:], color=BLUE, linewidth=0.6)
@@ -102,7 +103,7 @@ def _window(scene: _Scene, band: SubFigure) -> None:
     several.set(xlim=(0, trace.dt * len(onward)), xlabel="Time from the start")
     drift.plot(np.arange(1, len(apart) + 1), apart, "o-", color=ORANGE, markersize=4)
     drift.set(xlabel="Loop", ylabel="Least distance", xticks=np.arange(1, len(apart) + 1))
-    drift.set_ylim(bottom=0)
+    drift.set_ylim(0, 1.1 * np.nan_to_num(apart, posinf=0).max() or 1)
     lettering.caption([one, several, drift], ["One window", "The start held fixed", "Drift"])
 
 
@@ -116,7 +117,7 @@ def _cuts(scene: _Scene, band: SubFigure) -> None:
         if len(cuts):
             curve.plot(*trace.signature[cuts][:, pair].T, "o", color=colour, markersize=2.2)
             space.plot(*scene.path[cuts].T, "o", color=colour, markersize=2.2, label=f"{len(cuts):,} {label}")
-    space.legend(loc="lower right", handletextpad=0, markerscale=1.5)
+    space.legend(loc="best", handletextpad=0, markerscale=1.5)
     lettering.caption([curve, space], ["Cuts on the similarity signature", "Cuts on the trajectory"])
 
 
@@ -130,10 +131,24 @@ def _plane(trace: Trace) -> tuple[int, int]:
     return (0, 2) if np.nan_to_num(trace.torsion).any() else (0, 1)
 
 
-def _frame(panel: Axes, curve: np.ndarray, pair: Sequence[int], labels: Sequence[str], outlying: float = _OUTLYING) -> None:
-    finite = curve[np.isfinite(curve).all(axis=1)][:, pair]
-    across, up = limits(np.percentile(finite, [outlying, 100 - outlying], axis=0) if len(finite) else finite)
-    panel.set(xlim=across, ylim=up, xlabel=labels[pair[0]], ylabel=labels[pair[1]])
+def _frame(
+    panel: Axes, curve: np.ndarray, pair: Sequence[int], labels: Sequence[str], outlying: float = _OUTLYING
+) -> None:
+    """Crop the axes to the body of the curve. One with poles gets logarithmic axes, and breaks at them."""
+    finite = curve[np.isfinite(curve).all(axis=1)]
+    has_poles = labels is _SIMILARITY and not finite[:, 2].any() and (np.abs(finite) > _POLE).any()
+    finite, outlying = (np.arcsinh(finite), _OUTLYING_AT_POLES) if has_poles else (finite, outlying)
+    bounds = limits(np.percentile(finite[:, pair], [outlying, 100 - outlying], axis=0) if len(finite) else finite[:, pair])
+    if has_poles:
+        for line in panel.get_lines():
+            points = np.array(line.get_xydata())
+            points[1:][np.abs(np.diff(np.arcsinh(points[:, 0]))) > np.ptp(bounds[0]) / 4] = np.nan
+            line.set_data(*points.T)
+        decades = [0, *(sign * 10.0**k for k in range(1, 10) for sign in (-1, 1))]
+        panel.set(xscale="asinh", yscale="asinh", xticks=decades, yticks=decades)
+        panel.minorticks_off()
+        bounds = np.sinh(bounds)
+    panel.set(xlim=bounds[0], ylim=bounds[1], xlabel=labels[pair[0]], ylabel=labels[pair[1]])
 
 
 _FIGURES: dict[str, tuple[Callable[[_Scene, SubFigure], None], float]] = {
