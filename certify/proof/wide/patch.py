@@ -102,6 +102,10 @@ class Patch:
     def times(self, box: Box) -> Interval:
         return bounds(self.time.value(self.variables(box)))
 
+    def approx_time(self) -> float:
+        """The flight time from the middle of the domain."""
+        return float(self.time.model.split()[0])
+
     def __getstate__(self) -> dict[str, object]:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}  # balls cannot be pickled
 

@@ -1,0 +1,150 @@
+"""`certify census`: prove which periodic orbits a region of the section holds."""
+
+from __future__ import annotations
+
+import argparse
+from collections import Counter
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from certify.campaign import open_executor
+from certify.campaign.jobs import Demands
+from certify.campaign.labels import shortened
+from certify.campaign.runlog import end_entry, failure_entry, start_entry
+from certify.certificate.encoding import Document
+from certify.certificate.folder import Folder
+from certify.certificate.naming import DEFAULT_DIGITS
+from certify.cli import BAD_INPUT, NOT_PROVED, options
+from certify.errors import InputError
+from certify.finding import with_section
+from certify.publish.digits import format_interval, format_rectangle
+from certify.system import System, load_system, parse_settings
+from certify.terminal import aligned, counted, note, progress, say
+
+if TYPE_CHECKING:
+    from certify.wide import Census, Region
+
+_DEFAULT_LENGTH = 8
+_PERIOD_DIGITS, _SHORT_DIGITS = 16, 8
+_UNDECIDED_SHOWN = 8
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_system(parser)
+    group = parser.add_argument_group("what to prove")
+    group.add_argument(
+        "--region", action="append", required=True, metavar="BOX",
+        help='a closed box in the section, such as "y=-9..-3,z=0.03..0.04"; repeat it for a union',
+    )  # fmt: skip
+    group.add_argument(
+        "--max-length", type=options.positive_integer, default=_DEFAULT_LENGTH, metavar="N",
+        help=f"count the orbits of up to N section crossings (default: {_DEFAULT_LENGTH})",
+    )  # fmt: skip
+    group.add_argument(
+        "--max-flight-time", metavar="T",
+        help="count only orbits that take at most T from each crossing to the next; the certificate states it",
+    )  # fmt: skip
+    group.add_argument(
+        "--digits", type=options.positive_integer, default=DEFAULT_DIGITS, metavar="D",
+        help=f"the digits of each listed orbit (default: {DEFAULT_DIGITS})",
+    )  # fmt: skip
+    options.add_folder(parser)
+    options.add_workers(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from certify.wide import parse_region
+
+    original = load_system(args.system)
+    system = _system(original, args.set)
+    region, limit = parse_region(system, args.region), _limit(args.max_flight_time)
+    Demands.checked(system, args.digits, ())
+    with Folder(args.out or options.folder_for(original, system, args.digits), system, args.force) as folder:
+        start = start_entry(options.recorded(args))
+        census = _take(args, system, region, limit)
+        if census.orbits:
+            say(f"{_table(census.orbits, system, region)}\n")
+        if census.document is None:
+            _report_undecided(census)
+            failures = [failure_entry(census.name, text) for text in census.undecided]
+            folder.log(start, *failures, end_entry({"failed": 1}))
+            return NOT_PROVED
+        stored = folder.store(f"{census.name}.json", census.document)
+        entry = {"event": "census", "file": stored.path.name, "status": stored.status}
+        folder.log(start, entry, end_entry({stored.status: 1}))
+    say(_theorem(census.document))
+    if stored.reason:
+        note(stored.reason)
+    if stored.status == "conflict":
+        return BAD_INPUT
+    say(f"Certificate: {stored.path}, with {counted(len(census.document['witness']['tiles']), 'tile')}.")
+    return 0
+
+
+def _system(original: System, texts: list[str]) -> System:
+    settings = parse_settings(original, texts)
+    if settings.ranges:
+        raise InputError(f"a census needs one value of {next(iter(settings.ranges))}, not a range")
+    for warning in settings.system.warnings:
+        note(f"warning: {warning}")
+    system = with_section(settings.system)
+    if system.section is not None and settings.system.section is None:
+        note(f"{system.name} names no section. Using {system.section.equation}, {system.section.direction}.")
+    return system
+
+
+def _limit(text: str | None) -> Fraction | None:
+    from certify.wide.region import parse_number
+
+    try:
+        return None if text is None else parse_number(text)
+    except InputError as error:
+        raise InputError(f"--max-flight-time: {error}") from None
+
+
+def _take(args: argparse.Namespace, system: System, region: Region, limit: Fraction | None) -> Census:
+    from certify.wide import take_census
+
+    with open_executor(args.jobs, args.scheduler) as executor, progress("Covering", None, "tile") as advance:
+        seen = 0
+
+        def report(done: int, total: int) -> None:
+            nonlocal seen
+            advance(done - seen, total)
+            seen = done
+
+        return take_census(system, region, args.max_length, args.digits, limit, executor.map, report)
+
+
+def _table(orbits: list[Document], system: System, region: Region) -> str:
+    rows = []
+    for claims in (orbit["claims"] for orbit in orbits):
+        first = dict(zip(system.variables, claims["points"][0], strict=True))
+        row = {"word": shortened(claims["word"])} if "word" in claims else {}
+        row["length"] = str(claims["length"])
+        row["period"] = format_interval(claims["period"], _PERIOD_DIGITS)
+        row["multiplier"] = format_rectangle(claims["multipliers"][0], _SHORT_DIGITS)
+        rows.append([*row.items(), *((name, format_interval(first[name], _SHORT_DIGITS)) for name in region.chart)])
+    return aligned([[heading for heading, _ in rows[0]], *([cell for _, cell in row] for row in rows)])
+
+
+def _theorem(document: Document) -> str:
+    claims = document["claims"]
+    most, count = claims["max_length"], len(claims["orbits"])
+    amount = f"exactly {counted(count, 'periodic orbit')}" if count else "no periodic orbit"
+    bound = f" and at most {claims['max_flight_time']} apart in time" if "max_flight_time" in claims else ""
+    lengths = Counter(orbit["length"] for orbit in claims["orbits"])
+    by_length = ", ".join(f"{lengths[k] or 'none'} of length {k}" for k in range(1, most + 1))
+    return (
+        f"Proved: {document['system']['name']} has {amount} with at most {counted(most, 'crossing')}, "
+        f"all in the region{bound}{f': {by_length}' if count and most > 1 else ''}."
+    )
+
+
+def _report_undecided(census: Census) -> None:
+    for text in census.undecided[:_UNDECIDED_SHOWN]:
+        note(f"Undecided {text}")
+    if len(census.undecided) > _UNDECIDED_SHOWN:
+        note(f"And {counted(len(census.undecided) - _UNDECIDED_SHOWN, 'more place')}; runs.jsonl lists them.")
+    found = " The orbits above exist, but there may be others." if census.orbits else ""
+    say(f"The census is not proved, and no certificate is written.{found}")
