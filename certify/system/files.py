@@ -39,11 +39,10 @@ def builtin_systems() -> dict[str, System]:
 
 def builtin_text(name: str) -> str:
     """The system file of a built-in system."""
-    paths = _builtin_paths()
-    if _plain(name) not in paths:
-        hint = suggestion(name, paths) or f"; they are {', '.join(paths)}"
-        raise InputError(f"{name!r} is not a built-in system{hint}")
-    return paths[_plain(name)].read_text("utf-8")
+    path = _builtin_path(name)
+    if path is None:
+        raise InputError(f"{name!r} is not a built-in system{_builtin_hint(name)}")
+    return path.read_text("utf-8")
 
 
 def load_system(name_or_path: str | os.PathLike[str]) -> System:
@@ -64,6 +63,16 @@ def _builtin_paths() -> dict[str, Path]:
     return dict(sorted((path.stem, path) for path in _BUILTIN.glob("*.toml")))
 
 
+def _builtin_path(name: str) -> Path | None:
+    """The file of the built-in system `name`, whatever its capitals, accents and hyphens."""
+    wanted = re.sub("[-_ ]", "", _plain(name))
+    return next((path for own, path in _builtin_paths().items() if own.replace("-", "") == wanted), None)
+
+
+def _builtin_hint(name: str) -> str:
+    return suggestion(name, _builtin_paths()) or f"; the built-in systems are {', '.join(_builtin_paths())}"
+
+
 def _plain(word: str) -> str:
     """`word` without capitals, accents and wide letters."""
     return "".join(c for c in unicodedata.normalize("NFKD", word.lower()) if not unicodedata.combining(c))
@@ -72,12 +81,12 @@ def _plain(word: str) -> str:
 def _resolved(name_or_path: str | os.PathLike[str]) -> Path:
     if not isinstance(name_or_path, str):
         return Path(name_or_path)
-    paths = _builtin_paths()
-    if name_or_path not in paths and os.path.exists(name_or_path):
+    builtin = _builtin_path(name_or_path)
+    if builtin is not None and (builtin.stem == name_or_path or not os.path.isfile(name_or_path)):
+        return builtin
+    if os.path.exists(name_or_path):
         return Path(name_or_path)
-    if _plain(name_or_path) in paths:
-        return paths[_plain(name_or_path)]
-    hint = suggestion(name_or_path, paths) or f"; the built-in systems are {', '.join(paths)}"
+    hint = _builtin_hint(name_or_path)
     if os.path.isfile(f"{name_or_path}.toml"):
         hint = f"; did you mean '{name_or_path}.toml'?"
     raise InputError(f"{name_or_path!r} is neither a file nor a built-in system{hint}")
