@@ -24,6 +24,11 @@ class Limits:
     averages: int = 64
     precision: int = 16_384
     steps: int = 1_000_000
+    cells: int = 100_000
+    degree: int = 64
+    cuts: int = 10
+    flight_steps: int = 4_000
+    boxes: int = 2_000_000
     archive_files: int = 250_000
     archive_bytes: int = 4_000_000_000
 

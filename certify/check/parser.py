@@ -39,7 +39,7 @@ def exact_number(text: str, limits: Limits) -> Fraction:
     return Fraction(digits * 10**power) if power >= 0 else Fraction(digits, 10**-power)
 
 
-def _digits(value: Fraction) -> int:
+def digits_of(value: Fraction) -> int:
     return max(abs(value.numerator), value.denominator).bit_length() * 3 // 10
 
 
@@ -54,12 +54,12 @@ def combine(op: str, args: tuple[Expression, ...], limits: Limits) -> Expression
     values = [arg.rational for arg in args if arg.rational is not None]
     rational = None
     if len(values) == len(args) and (op in ARITHMETIC or power is not None):
-        limits.require("digits", _digits(values[0]) * abs(power or 0), "the size of a power")
+        limits.require("digits", digits_of(values[0]) * abs(power or 0), "the size of a power")
         try:
             rational = ARITHMETIC[op](*values) if power is None else values[0] ** power
         except ZeroDivisionError:
             raise Malformed("a constant is divided by zero") from None
-        limits.require("digits", _digits(rational), "the size of a constant")
+        limits.require("digits", digits_of(rational), "the size of a constant")
     return Expression(op, args, frozenset().union(*(arg.names for arg in args)), rational, size, depth)
 
 
@@ -126,7 +126,7 @@ class Parser:
 
     def _counted(self, node: Expression) -> Expression:
         if node.rational is not None:
-            self._digits += _digits(node.rational)
+            self._digits += digits_of(node.rational)
             self.limits.require("digits", self._digits // 50, "a fiftieth of the digits of all constants")
         return node
 
@@ -178,7 +178,7 @@ class Parser:
             return self._group()
         if NUMBER.fullmatch(token):
             value = exact_number(self._tokens.pop(), self.limits)
-            self.limits.require("digits", _digits(value), "the size of a constant")
+            self.limits.require("digits", digits_of(value), "the size of a constant")
             return self._counted(Expression("number", rational=value))
         if token in FUNCTIONS:
             return self._node(self._tokens.pop(), self._group())

@@ -120,7 +120,7 @@ def _describe(document: Mapping[str, Any], trees: Sequence[Expression]) -> Descr
 def read_system(document: Mapping[str, Any], limits: Limits, symbolic: Sequence[str] = ()) -> System:
     """Read the keys `system`, `section` and `symbols` of a document.
 
-    The names in `symbolic` are extra parameters without a definition. They stay names in the trees.
+    `symbolic` may name one more parameter, without a definition: a constant whose node has the op "free".
     """
     header = read_object(
         document.get("system"), "system", ("name", "variables", "parameters", "equations"), ("forcing",)
@@ -135,7 +135,7 @@ def read_system(document: Mapping[str, Any], limits: Limits, symbolic: Sequence[
         raise Malformed("a certificate must have either a section or a forcing, and not both")
     _read_names([*variables, *read_mapping(header["parameters"], "system.parameters"), *symbolic])
 
-    parser = Parser({name: symbol(name) for name in symbolic}, limits)
+    parser = Parser({name: Expression("free") for name in symbolic}, limits)
     parameters = _define_parameters(parser, header["parameters"])
     frequency = None
     if forced:

@@ -1,0 +1,78 @@
+"""How precisely to compute. Nothing here bears on soundness: a poor choice only leaves a claim undecided."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from .claims import Claims
+from .flow import Field, Precision
+from .limits import Limits
+from .reader import Bounds
+
+CENTRE_GUARD, SLOPE_GUARD, SPARE = 12, 14, 10
+RETRIES = 3
+
+
+def log2(value: Fraction) -> int:
+    """The binary logarithm of |value| to within 1, and 0 for 0."""
+    return value.numerator.bit_length() - value.denominator.bit_length() if value else 0
+
+
+def _claimed_bits(intervals: Sequence[Bounds]) -> int:
+    """How many bits the narrowest of these intervals fixes, measured against the largest."""
+    size = max((max(-lower, upper) for lower, upper in intervals), default=Fraction(0))
+    return max((log2(size) - log2(upper - lower) for lower, upper in intervals if lower < upper), default=0)
+
+
+def scales(claims: Claims) -> list[int]:
+    """For each variable, the logarithm of the greatest width that a box gives it."""
+    widths = [max(upper - lower for lower, upper in sides) for sides in zip(*claims.points)]
+    return [log2(width or max(widths)) for width in widths]
+
+
+def first_precision(field: Field, claims: Claims, limits: Limits) -> Precision:
+    groups = [*zip(*claims.points), [claims.period], *([average.bounds] for average in claims.averages)]
+    claimed = max(map(_claimed_bits, groups))
+    sharpest = max((_claimed_bits(rectangle) for rectangle in claims.multipliers), default=0)
+    limits.require("precision", max(claimed, sharpest), "the number of bits that the claims fix")
+    slope = max(26, min(sharpest, claimed)) + SLOPE_GUARD + len(claims.points).bit_length() // 2
+    sizes = [0, *(scale + claimed for scale in scales(claims))]
+    coefficients = [abs(log2(c)) for form in field.centre.forms for c in form.values()]
+    spare = SPARE + max(sizes) - min(sizes) + max(coefficients, default=0)
+    limits.require("precision", spare, "the range of sizes among the numbers, in bits,")
+    return Precision(max(claimed + CENTRE_GUARD, slope), slope, spare)
+
+
+def retries(precision: Precision, limits: Limits) -> Iterator[Precision]:
+    """The precisions at which to try to isolate the orbit."""
+    yield precision
+    for attempt in range(RETRIES):
+        extra = 20 << attempt
+        precision = Precision(
+            precision.centre + extra, precision.slope + extra // 2, precision.spare + 2 * extra
+        )
+        if precision.centre <= limits.precision:
+            yield precision
+
+
+def refinements(precision: Precision, claims: Claims, limits: Limits) -> Iterator[Precision]:
+    """The precisions at which to enclose an isolated orbit more tightly: up to what the multipliers need, and on.
+
+    The smallest multiplier comes from the determinant, so only its relative width counts.
+    """
+    rectangles = sorted(claims.multipliers, key=lambda r: max(abs(end) for side in r for end in side))
+    needed = max(_claimed_bits([side for r in rectangles[1:] for side in r]), *map(_claimed_bits, rectangles))
+    needed += 2 * SLOPE_GUARD
+    beyond = 0
+    while beyond < RETRIES:
+        if precision.slope + SLOPE_GUARD < needed:
+            slope = min(needed, 2 * precision.slope + 32)
+        else:
+            slope, beyond = precision.slope * 3 // 2, beyond + 1
+        if slope > limits.precision:
+            return
+        precision = Precision(
+            max(precision.centre + 24, min(2 * slope, max(needed, slope) + 32)), slope, precision.spare + 16
+        )
+        yield precision
