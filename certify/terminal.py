@@ -63,6 +63,18 @@ def progress(description: str, total: int | None, unit: str = "orbit") -> Iterat
         yield advance
 
 
+@contextmanager
+def bar_lifted() -> Iterator[None]:
+    """Take any bar off the screen while other code prints."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from tqdm import tqdm
+
+    with tqdm.external_write_mode():
+        yield
+
+
 class _LogLines:
     """Progress for a batch job's log."""
 
@@ -81,14 +93,10 @@ class _LogLines:
         if self._total is None:
             note(f"{self._description}: {counted(self._done, self._unit)}")
             return
-        left = timedelta(seconds=round((now - self._started) * (self._total / self._done - 1)))
+        left = timedelta(seconds=round((now - self._started) * max(self._total / self._done - 1, 0)))
         note(f"{self._description}: {self._done:,} of {counted(self._total, self._unit)}, about {left} left")
 
 
 def _write(line: str, stream: TextIO) -> None:
-    if stream.isatty():
-        from tqdm import tqdm
-
-        tqdm.write(line, file=stream)  # lifts any bar out of the way
-    else:
+    with bar_lifted():
         print(line, file=stream, flush=True)

@@ -24,7 +24,7 @@ def test_every_public_name_exists_and_is_documented(root):
 
 def test_a_certificate_shows_its_claims(lr):
     assert (lr.word, lr.length, lr.unstable_dimension) == ("LR", 2, 1)
-    assert "1.5586522107161747" in lr.period
+    assert "1.5586522107161747275678702" in lr.period
     assert Fraction(3, 2) not in lr.period
     assert lr.points[0][2] == certify.Interval(Decimal(27), Decimal(27))
     assert complex(lr.multipliers[0]) == pytest.approx(4.712947)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+import os
+from collections.abc import Callable, Iterable, Iterator, Sized
 
 from certify.campaign import open_executor
+from certify.campaign.executor import WORKER_LOST
+from certify.check import Result, Source
 from certify.check import cli as checker
 from certify.cli import options
-from certify.terminal import progress
+from certify.terminal import bar_lifted, progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,10 +22,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     with open_executor(args.jobs, args.scheduler) as executor:
 
-        def mapper(function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
-            with progress("Checking", None, "file") as advance:
-                for _, result in executor.completed(function, tasks):
+        def mapper(function: Callable[[Source], Result], sources: Iterable[Source]) -> Iterator[Result]:
+            total = len(sources) if isinstance(sources, Sized) else _approx_count(args.paths)
+            with progress("Checking", total, "file") as advance:
+                for result in executor.map(function, sources, _lost):
                     advance(1)
-                    yield result
+                    with bar_lifted():
+                        yield result
 
         return checker.run(args, mapper)
+
+
+def _lost(source: Source) -> Result:
+    return Result(source.path, "not-verified", WORKER_LOST, "")
+
+
+def _approx_count(paths: list[str]) -> int | None:
+    """The length of the progress bar. Archives are not opened for it."""
+    paths = paths or [checker.default_path()]
+    if any(path.lower().endswith(".zip") for path in paths):
+        return None
+    inside = (name for path in paths for _, _, names in os.walk(path) for name in names)
+    return sum(name.endswith(".json") for name in inside) + sum(map(os.path.isfile, paths)) or None
