@@ -8,17 +8,18 @@ from typing import NamedTuple
 
 from ..errors import NotVerified, Undecided
 from ..limits import Limits
+from ..reader import Bounds
 from ..system import System
+from ..text import outward
 from .flight import Flight, Return
 from .model import Basis, Model, Substitution, basis
 from .section import Section
 from .step import Effort, Vector
-from .wording import shown_box
 
 Grid = tuple[tuple[int, int], ...]
 """A closed box whose ends are in units."""
 
-EFFORTS = (Effort(2, 18, 26), Effort(2, 20, 36), Effort(2, 24, 48), Effort(2, 28, 60))
+EFFORTS = (Effort(2, 18, 30), Effort(2, 20, 40), Effort(2, 24, 50), Effort(2, 28, 60))
 DEGREES = {1: 10, 2: 6, 3: 4, 4: 3, 5: 3}
 """The degree of a cell's model, by the number of its variables; 2 if there are more."""
 
@@ -38,8 +39,13 @@ class Setting(NamedTuple):
         return tuple((lower * unit // 1, -(-upper * unit // 1)) for lower, upper in box)
 
     def shown(self, box: Grid) -> str:
-        names, unit = [self.system.variables[i] for i in self.chart], 1 << self.bits
-        return shown_box(names, [(Fraction(low, unit), Fraction(high, unit)) for low, high in box])
+        unit = 1 << self.bits
+        return self.described([Bounds(Fraction(low, unit), Fraction(high, unit)) for low, high in box])
+
+    def described(self, box: Sequence[Bounds]) -> str:
+        return ", ".join(
+            f"{self.system.variables[i]} in {outward(side, 10)}" for i, side in zip(self.chart, box)
+        )
 
     def basis(self, degree: int) -> Basis:
         return basis((1,) * len(self.chart), degree, self.bits)

@@ -31,7 +31,9 @@ class Link(NamedTuple):
         return [a + b for a, b in zip(grown, self.offset)]
 
     def after(self, earlier: Link) -> Link:
-        return Link.of(product(self.matrix, earlier.matrix), self.carry(earlier.offset), self.steps + earlier.steps)
+        return Link.of(
+            product(self.matrix, earlier.matrix), self.carry(earlier.offset), self.steps + earlier.steps
+        )
 
 
 class Chain:

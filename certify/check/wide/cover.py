@@ -40,7 +40,7 @@ def find_hole(box: Box, cover: Sequence[Box], limits: Limits) -> Box | None:
             return box
         if box not in parts:
             faces = [_inner_faces(box, parts, axis) for axis in range(len(box))]
-            axis = max(range(len(box)), key=lambda j: len(faces[j]))  # noqa: B023
+            axis = max(range(len(box)), key=lambda j: len(faces[j]))
             face = faces[axis][len(faces[axis]) // 2]
             for side in (Bounds(face, box[axis].upper), Bounds(box[axis].lower, face)):
                 pending.append(((*box[:axis], side, *box[axis + 1 :]), parts))

@@ -98,10 +98,9 @@ class Search:
         images = [image for cell, part in parts if (image := self._apply(cell, spanned(part, self.affine)))]
         if not images:
             return None
-        reached = spanned(hull(tuple(x.ends() for x in image) for image in images), self.affine)
-        flat = [x.truncated(self.setting.basis(0)) for x in reached]
+        reached = hull(tuple(x.ends() for x in image) for image in images)
         worst = max((cell for cell, _ in parts), key=lambda cell: cell.image[0].error)
-        return box, worst, [Model(self.affine, [*x.terms, *[0] * len(u)], x.error) for x in flat]
+        return box, worst, [self.affine.between(*side) for side in reached]
 
     def _follow(self, box: Grid, length: int) -> Trail | None:
         """Exclusion: None if no cycle of this length starts in the box."""
@@ -150,7 +149,7 @@ class Search:
         margins = [min(PATCH_MARGIN * (b - a), (d - c) >> 4) + NOISE for (a, b), (c, d) in zip(box, cell.box)]
         around = tuple((low - margin, high + margin) for (low, high), margin in zip(box, margins))
         flight = self.setting.flight(around, cell.level + 1)
-        result = flight.first_return(Model(flight.field.fine, cell.time.terms, 0))
+        result = flight.first_return(flight.field.fine.constant(cell.time.interval().middle()))
         assert result is not None  # no patience was given
         self.patches.append(Cell(around, result.image, result.time, cell.level + 1))
         self.patches.sort(key=lambda patch: -patch.level)

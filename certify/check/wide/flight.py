@@ -35,8 +35,14 @@ class Flight:
 
     def __init__(self, section: Section, u: Vector, effort: Effort, steps: int) -> None:
         self.section, self.field, self.steps = section, Field(section.system, section.free, effort), steps
-        self.chain, self.time, self.dilation = Chain(), self.field.fine.constant(0), self.field.coarse.constant(0)
-        self._move([[x.truncated(self.field.coarse) for x in row] for row in section.tangents()], section.lift(u))
+        self.chain, self.time, self.dilation = (
+            Chain(),
+            self.field.fine.constant(0),
+            self.field.coarse.constant(0),
+        )
+        self._move(
+            [[x.truncated(self.field.coarse) for x in row] for row in section.tangents()], section.lift(u)
+        )
         self._stride, self._longest = 1 / 64, 0.0
         self._side = 1  # the sign of g, or 0 if it is not known; at the start, its sign just afterwards
 
@@ -80,14 +86,18 @@ class Flight:
             self._stride = float(share) * scale
         raise Undecided(reason)
 
-    def _cruise(self, pace: Model, most: Fraction, objection: Callable[[Tube], str | None]) -> tuple[Fraction, Tube]:
+    def _cruise(
+        self, pace: Model, most: Fraction, objection: Callable[[Tube], str | None]
+    ) -> tuple[Fraction, Tube]:
         """`_step`, within the limits on work."""
         self.steps -= 1
         if self.steps < 0:
             raise Undecided("a return is not reached within the limit flight_steps")
         self._longest = max(self._longest, self._stride)
         if self._stride < STALLED * self._longest:
-            raise Undecided("the steps become too short: a solution may be tangent to the section, or singular")
+            raise Undecided(
+                "the steps become too short: a solution may be tangent to the section, or singular"
+            )
         return self._step(pace, most, objection)
 
     def normal_speed(self) -> Model:
@@ -161,7 +171,10 @@ class Flight:
 
     def _touch_down(self) -> None:
         """Step by the unknown time to the section. It is at most d in modulus if d (a . f) >= |g| within d."""
-        gap, slowest = self.section.height(self.position).norm << self.field.fine.bits, self.normal_speed().ends()[0]
+        gap, slowest = (
+            self.section.height(self.position).norm << self.field.fine.bits,
+            self.normal_speed().ends()[0],
+        )
         if slowest > 0:
             h = self.field.fine.constant(0).widened(2 * gap // slowest + 1)
             tube = self.field.tube(self.state, self.time, h)

@@ -17,6 +17,7 @@ from typing import Any
 
 from ..errors import Undecided
 from ..interval import Interval
+from ..limits import Limits
 
 LARGEST = 4096
 """A factor above 2^LARGEST is an overflow."""
@@ -58,6 +59,10 @@ class Basis:
         else:
             top = value.numerator << self.bits
             low, high = top // value.denominator, -(-top // value.denominator)
+        return self.between(low, high)
+
+    def between(self, low: int, high: int) -> Model:
+        """A model that holds every function with values between two numbers of units."""
         middle = (low + high) >> 1
         return Model(self, [middle] + [0] * (self.size - 1), high - middle)
 
@@ -74,6 +79,14 @@ class Basis:
 @lru_cache(maxsize=64)
 def basis(weights: tuple[int, ...], degree: int, bits: int) -> Basis:
     return Basis(weights, degree, bits)
+
+
+def working_bits(sizes: Iterable[Fraction], limits: Limits) -> int:
+    """The bits after the point for a problem in which these sizes matter: more, the further they are from 1."""
+    orders = [0, *(size.numerator.bit_length() - size.denominator.bit_length() for size in sizes if size)]
+    bits = 80 + max(orders) - min(orders)
+    limits.require("precision", bits, "the precision that the sizes of the numbers call for")
+    return bits
 
 
 class Model:
@@ -140,7 +153,9 @@ class Model:
             self, other = other, self
         factor, bits = self.terms[0], self.basis.bits
         error = abs(factor) * other.error + self.error * _moderate(other.norm, bits)
-        return Model(self.basis, [factor * c >> bits for c in other.terms], (error >> bits) + 1 + self.basis.size)
+        return Model(
+            self.basis, [factor * c >> bits for c in other.terms], (error >> bits) + 1 + self.basis.size
+        )
 
     def _as_left(self) -> Sequence[int]:
         self._left = (*self.basis.left(self.terms), *map(abs, self.terms), self.error)

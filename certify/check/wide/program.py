@@ -108,7 +108,9 @@ class Program:
             elif op == "name":
                 found.append(self.number(1) if left == name else None)
             elif op == "*":
-                found.append(self._sum("+", self._product(right, found[left]), self._product(left, found[right])))
+                found.append(
+                    self._sum("+", self._product(right, found[left]), self._product(left, found[right]))
+                )
             elif op in UNARY:
                 found.append(self._product(self.slopes[position], found[left]))
             else:

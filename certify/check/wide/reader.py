@@ -175,7 +175,9 @@ def read_family(document: Mapping[str, Any], limits: Limits) -> Family:
 
 
 def _read_chart_box(value: Any, where: str, size: int, limits: Limits) -> Box:
-    return tuple(_read_range(side, f"{where}[{j}]", limits) for j, side in enumerate(read_array(value, where, size)))
+    return tuple(
+        _read_range(side, f"{where}[{j}]", limits) for j, side in enumerate(read_array(value, where, size))
+    )
 
 
 def _read_tile(value: Any, where: str, size: int, system: System, limits: Limits) -> Tile:

@@ -31,7 +31,9 @@ class Section:
             self.forcing_period = apply("inverse", frequency) * common.constant(2 * pi(common.bits))
         if system.section is not None:
             self.offset, *ones = [
-                evaluate([system.section], {x: common.constant(int(x == one)) for x in system.variables}, free)[0]
+                evaluate(
+                    [system.section], {x: common.constant(int(x == one)) for x in system.variables}, free
+                )[0]
                 for one in (None, *system.variables)
             ]
             self.normal = [value - self.offset for value in ones]

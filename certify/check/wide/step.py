@@ -12,7 +12,7 @@ from math import log2
 from typing import NamedTuple
 
 from ..system import System
-from .model import Basis, Model, basis, dot, total
+from .model import Model, basis, dot, total
 from .program import Program, Series
 
 Vector = Sequence[Model]
@@ -57,11 +57,6 @@ def swept(terms: Vector) -> tuple[int, int]:
     """Bounds on the sum of terms[k] s^k for 0 <= s <= 1."""
     (low, high), *rest = [term.ends() for term in terms]
     return low + sum(min(0, a) for a, _ in rest), high + sum(max(0, b) for _, b in rest)
-
-
-def ball(balls: Basis, low: int, high: int) -> Model:
-    middle = (low + high) >> 1
-    return Model(balls, [middle], high - middle)
 
 
 class Field:
@@ -110,12 +105,14 @@ class Field:
         inner = self.expand(start, time, h, order, True)
         ranges = [swept(terms) for terms in inner.state]
         targets = [((high - low) >> self.effort.accuracy) + NOISE for low, high in ranges]
-        box = [ball(self.balls, *ends).widened(16 * target) for ends, target in zip(ranges, targets)]
-        outer = self.expand(box, ball(self.balls, *swept([time, h])), h, order + 1, True)
+        box = [self.balls.between(*ends).widened(16 * target) for ends, target in zip(ranges, targets)]
+        outer = self.expand(box, self.balls.between(*swept([time, h])), h, order + 1, True)
         remainder = [terms[order + 1].norm for terms in outer.state]
         valid = all(error < 16 * target for error, target in zip(remainder, targets))
         excess = max(log2(error + 1) - log2(target) for error, target in zip(remainder, targets))
-        return Tube(valid, excess, box, [outer.nodes[rate][0] for rate in self.rates], remainder, inner, outer)
+        return Tube(
+            valid, excess, box, [outer.nodes[rate][0] for rate in self.rates], remainder, inner, outer
+        )
 
     def image(self, start: Vector, time: Model, h: Model, tube: Tube) -> list[Model]:
         """The state after the step, in the fine basis. Requires a valid tube whose start holds `start`."""
@@ -128,7 +125,9 @@ class Field:
         entries, zero = [[[common.constant(int(i == j))] for j in size] for i in size], common.constant(0)
 
         def coefficient(row: dict[int, int], j: int) -> Model:
-            pairs = [p for m, node in row.items() for p in zip(expansion.nodes[node], reversed(entries[m][j]))]
+            pairs = [
+                p for m, node in row.items() for p in zip(expansion.nodes[node], reversed(entries[m][j]))
+            ]
             return dot(pairs) if pairs else zero
 
         for factor in expansion.factors[:order]:

@@ -1,0 +1,151 @@
+"""The theorem of a `census` certificate, condition by condition."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import partial
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+from ..errors import NotVerified
+from ..finding import Finding
+from ..limits import Limits
+from ..orbit import verify_claims
+from ..text import approximately, counted, summary
+from .atlas import Cell, Grid, Setting, survey
+from .cover import Box, disjoint, find_hole, in_interior, overlap
+from .cycles import Neighbourhood, Search, isolate
+from .model import working_bits
+from .reader import Census, Entry, Tile, read_census
+from .section import Section
+from .tasks import share
+
+if TYPE_CHECKING:
+    from ..kinds import Mapper
+
+SEARCHES = 16
+"""The number of tasks among which the cycles are shared. Each has the limit `boxes` to itself."""
+SHOWN = 30
+
+
+def _chart_boxes(census: Census, entry: Entry) -> list[Box]:
+    return [tuple(box[i] for i in census.chart) for box in entry.claims.points]
+
+
+def _require_members(census: Census, limits: Limits) -> None:
+    """N3, but for the flight times."""
+    for number, entry in enumerate(census.orbits, 1):
+        if len(entry.claims.points) > census.max_length:
+            raise NotVerified(f"orbit {number} of the list is longer than max_length")
+        if not all(in_interior(box, census.region, limits) for box in _chart_boxes(census, entry)):
+            raise NotVerified(f"orbit {number} of the list is not shown to lie strictly inside the region")
+
+
+def _require_distinct(census: Census, limits: Limits) -> None:
+    """N4."""
+    limits.require("boxes", len(census.orbits) ** 2 // 2, "the number of pairs of listed orbits")
+    for (i, first), (j, second) in combinations(enumerate((e.claims.points for e in census.orbits), 1), 2):
+        apart = (
+            all(disjoint(one[0], box) for box in other) for one, other in ((first, second), (second, first))
+        )
+        if len(first) == len(second) and not any(apart):
+            raise NotVerified(f"orbits {i} and {j} of the list may be the same")
+
+
+def _cut_to_region(census: Census, setting: Setting) -> list[Tile]:
+    """N5: parts of the tiles whose union is exactly the region."""
+    setting.limits.require("boxes", len(census.region) * len(census.tiles), "the work to decide a cover")
+    parts: dict[Box, Fraction | None] = {}
+    for box in census.region:
+        own = {part: tile.time for tile in census.tiles if (part := overlap(box, tile.box))}
+        if hole := find_hole(box, list(own), setting.limits):
+            raise NotVerified(f"the tiles leave a hole in the region: {setting.described(hole)}")
+        parts.update(own)
+    setting.limits.require("cells", len(parts), "the number of tiles, cut to the region,")
+    return [Tile(*part) for part in parts.items()]
+
+
+def _verify_entry(
+    setting: Setting, longest: int, task: tuple[int, Entry, Sequence[Grid]]
+) -> tuple[Finding, Neighbourhood]:
+    """N2, and a neighbourhood in which the orbit is alone."""
+    number, entry, tiles = task
+    try:
+        finding = verify_claims(setting.system, entry.claims, entry.times, setting.limits)
+        return finding, isolate(setting, entry, tiles, longest)
+    except NotVerified as error:
+        raise NotVerified(f"orbit {number} of the list: {error}") from None
+
+
+def _survey_tile(setting: Setting, tile: Tile) -> list[Cell]:
+    return survey(setting, setting.grid(tile.box), tile.time)
+
+
+def _search(
+    setting: Setting, cells: Sequence[Cell], known: Sequence[Neighbourhood], longest: int, first: int
+) -> None:
+    """N7, for the cycles that start in every SEARCHES-th cell from the `first`."""
+    search = Search(setting, cells, known)
+    for cell in cells[first::SEARCHES]:
+        for length in range(1, longest + 1):
+            search.settle(cell.box, length)
+
+
+def _finding(census: Census, setting: Setting, findings: Sequence[Finding]) -> Finding:
+    count, crossings = len(census.orbits), counted(census.max_length, "crossing")
+    amount = f"exactly {counted(count, 'periodic orbit')}" if count else "no periodic orbit"
+    short = f"census: {amount} with at most {crossings} in the region"
+    lines = [
+        f"The system has {amount} with at least 1 and at most {crossings} in a minimal period, all of them in:"
+    ]
+    lines += [f"  {setting.described(box)}" for box in census.region[:SHOWN]]
+    if len(census.region) > SHOWN:
+        lines.append(f"  and {len(census.region) - SHOWN:,} more.")
+    if census.max_flight_time is not None:
+        bound = approximately(census.max_flight_time, 40).rstrip()
+        short += f", flight times at most {bound}"
+        lines.append(
+            f"Only orbits whose times from one crossing to the next are at most {bound} are counted."
+        )
+    if count:
+        lines.append(
+            "The listed orbits are distinct, lie strictly inside this region, and are as each entry claims:"
+        )
+    lines += [f"  {summary(entry.claims)}" for entry in census.orbits[:SHOWN]]
+    if count > SHOWN:
+        lines.append(f"  and {count - SHOWN:,} more.")
+    lines.append("Nothing is said of longer orbits, or of orbits with a crossing outside the region.")
+    orbits = tuple(orbit for finding in findings for orbit in finding.orbits)
+    return Finding(census.system.description, short, tuple(lines), orbits)
+
+
+def _setting(census: Census, limits: Limits) -> Setting:
+    """Chooses the precision, and proves N1."""
+    sides = [side for box in (*census.region, *(tile.box for tile in census.tiles)) for side in box]
+    sizes = [size for lower, upper in sides for size in (max(-lower, upper), upper - lower)]
+    bits = working_bits([*sizes, *(tile.time for tile in census.tiles if tile.time)], limits) + 16
+    setting = Setting(census.system, census.chart, census.max_flight_time, bits, limits)
+    Section(census.system, census.chart, setting.basis(0).constant(0))
+    return setting
+
+
+def verify_census(document: Mapping[str, Any], limits: Limits, mapper: Mapper = map) -> Finding:
+    """Prove the theorem of docs/census-format.md, or raise Malformed or NotVerified."""
+    census = read_census(document, limits)
+    longest, setting = census.max_length, _setting(census, limits)
+    if census.orbits:
+        limits.require("boxes", longest**3, "the cube of claims.max_length")
+    _require_members(census, limits)
+    _require_distinct(census, limits)
+    tiles = _cut_to_region(census, setting)
+
+    def tile_at(box: Box) -> Grid:
+        return setting.grid(next(tile.box for tile in tiles if not disjoint(box, tile.box)))
+
+    tasks = [(k, e, list(map(tile_at, _chart_boxes(census, e)))) for k, e in enumerate(census.orbits, 1)]
+    listed = share(mapper, partial(_verify_entry, setting, longest), tasks)
+    cells = [cell for part in share(mapper, partial(_survey_tile, setting), tiles) for cell in part]
+    search = partial(_search, setting, cells, [around for _, around in listed], longest)
+    share(mapper, search, range(min(SEARCHES, len(cells))))
+    return _finding(census, setting, [finding for finding, _ in listed])

@@ -1,0 +1,106 @@
+"""The theorem of an `orbit-family` certificate: its pieces, and how they join (conditions F1 and F8)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from ..errors import NotVerified
+from ..finding import Finding
+from ..limits import Limits
+from ..system import digest
+from ..text import approximately, counted, outward
+from .cover import Box
+from .piece import centre_at, verify_piece
+from .reader import Family, Piece, read_family
+from .tasks import share
+
+if TYPE_CHECKING:
+    from ..kinds import Mapper
+
+
+def _require_no_gap(family: Family) -> None:
+    """F1, as far as it concerns the ranges."""
+    ends = [family.range.lower, *(end for piece in family.pieces for end in piece.range), family.range.upper]
+    for reached, resumed in zip(ends[::2], ends[1::2]):
+        if reached != resumed:
+            raise NotVerified(
+                f"the pieces do not follow each other from one end of the range to the other: {family.parameter} "
+                f"jumps from {approximately(reached)} to {approximately(resumed)}"
+            )
+
+
+def _require_consistent(family: Family) -> None:
+    """The claims that exact comparison decides."""
+    length, word = len(family.pieces[0].tubes), family.word
+    if word is not None and (len(word) != length or not set(word) <= set(family.system.symbols)):
+        raise NotVerified(f"the word must have {counted(length, 'letter')}, each of them a declared symbol")
+    for number, piece in enumerate(family.pieces, 1):
+        if not family.period.lower <= piece.period.lower <= piece.period.upper <= family.period.upper:
+            raise NotVerified(f"the period of piece {number} does not lie in claims.period")
+        if len(piece.multipliers) != len(family.chart):
+            raise NotVerified(f"piece {number} must have {counted(len(family.chart), 'multiplier')}")
+
+
+def _in_tubes(crossings: Sequence[Box], piece: Piece, end: int) -> bool:
+    """Whether each box lies in its tube of the piece, at s = end."""
+    return all(
+        abs(value - centre_at(strand.centre, end)) <= strand.radius
+        for box, tube in zip(crossings, piece.tubes)
+        for side, strand in zip(box, tube)
+        for value in side
+    )
+
+
+def _theorem(family: Family) -> tuple[str, ...]:
+    length, unstable = len(family.pieces[0].tubes), {piece.unstable_dimension for piece in family.pieces}
+    lines = [
+        f"For every {family.parameter} in {outward(family.range)} there is a periodic orbit with exactly "
+        f"{counted(length, 'crossing')} in a minimal period.",
+        f"These orbits form one continuous branch. Their periods lie in {outward(family.period)}.",
+        "Each is the only such orbit in the certificate's tubes. Nothing is said of orbits outside them.",
+        f"Crossings, periods and Floquet multipliers are as stated in the {counted(len(family.pieces), 'piece')}.",
+    ]
+    if family.system.frequency is None:
+        lines.append("The crossings are transversal.")
+    else:
+        lines.append("Here a minimal period is the least multiple of the forcing period that is a period.")
+    if family.word:
+        lines.append(f"The crossings spell {family.word}.")
+    if len(unstable) == 1 and None not in unstable:
+        lines.append(
+            f"No multiplier has modulus 1, and the number with a greater modulus is {unstable.pop()}."
+        )
+    return tuple(lines)
+
+
+def _finding(family: Family) -> Finding:
+    about, span = family.system.description, f"{family.parameter} in {outward(family.range)}"
+    key = digest(
+        about.key, family.parameter, *(f"{end.numerator:x}/{end.denominator:x}" for end in family.range)
+    )
+    parts = [
+        f"family for {span}",
+        f"length {len(family.pieces[0].tubes)}",
+        f"period in {outward(family.period, 14)}",
+    ]
+    if family.word and len(family.word) <= 40:
+        parts.insert(2, f"word {family.word}")
+    return Finding(about._replace(key=key, lines=(*about.lines, span)), ", ".join(parts), _theorem(family))
+
+
+def verify_family(document: Mapping[str, Any], limits: Limits, mapper: Mapper = map) -> Finding:
+    """Prove the theorem of docs/family-format.md, or raise Malformed or NotVerified."""
+    family = read_family(document, limits)
+    _require_no_gap(family)
+    _require_consistent(family)
+    ends = share(mapper, partial(verify_piece, family._replace(pieces=()), limits), family.pieces)
+    for k in range(1, len(family.pieces)):
+        earlier, later = family.pieces[k - 1 : k + 1]
+        if not (_in_tubes(ends[k - 1][1], later, -1) or _in_tubes(ends[k][0], earlier, 1)):
+            raise NotVerified(
+                f"pieces {k} and {k + 1} are not shown to join at {family.parameter} = "
+                f"{approximately(later.range.lower)}: the orbit of neither is enclosed in the other's tubes"
+            )
+    return _finding(family)
