@@ -18,14 +18,12 @@ LONGEST_ATTRACTING_CYCLE = 256
 
 def record(section: ReturnMap, attractor: Attractor) -> np.ndarray:
     """Consecutive returns (m, n) on the attractor and beside it. A row of NaN ends each run."""
-    count = attractor.affordable(RECORDED_RETURNS) // len(attractor.seeds)
-    transient = attractor.affordable(TRANSIENT_RETURNS)
-    return np.vstack(
-        [
-            record_returns(section, attractor.seeds, max(count, 40)),
-            record_returns(section, attractor.others, max(transient, 12)),
-        ]
-    )
+    count = max(attractor.affordable(RECORDED_RETURNS) // len(attractor.seeds), 40)
+    returns = record_returns(section, attractor.seeds[::2], min(count, 200))
+    if not attracting_length(returns, section.flow.scale):
+        returns = record_returns(section, attractor.seeds, count)
+    beside = record_returns(section, attractor.others, max(attractor.affordable(TRANSIENT_RETURNS), 12))
+    return np.vstack([returns, beside])
 
 
 def close_arcs(found: Collection, arcs: Arcs, length: int, source: Source, most: int) -> None:

@@ -110,8 +110,9 @@ def _findings(hunt: Hunt, landed: list[tuple[Lead, Orbits | None]]) -> Findings:
             guessed.setdefault(candidate, lead.guess.label)
     words = set(request.words)
     everything = (candidate for candidates in by_length.values() for candidate in candidates)
-    wanted = [c for c in everything if c.length <= request.longest or c.word in words or c in guessed]
+    wanted = [c for c in everything if c.length <= hunt.longest or c.word in words or c in guessed]
     wanted.sort(key=lambda c: (c.length, c.word or "", round(c.period / hunt.turn, 8), c.points[0].tolist()))
+    wanted = wanted[: hunt.quota]
     failures += hunt.failures + [_unlettered(c) for c in wanted if "?" in (c.word or "")]
     wanted = [c for c in wanted if "?" not in (c.word or "")]
     if request.longest and not wanted:

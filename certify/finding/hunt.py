@@ -12,6 +12,7 @@ from certify.finding.scene import sampling_of
 from certify.finding.values import Failure, SearchRequest
 from certify.system import System
 from search import stages
+from search.arcs import Arcs
 from search.attractor import Survey
 from search.collection import Collection, Source
 from search.stitching import Tailor
@@ -20,6 +21,9 @@ from search.words import first_rotation, primitive_words
 
 MOST_LETTERS = 10_000_000  # in all the words of one length: their orbits must fit in memory
 LONGEST_ARC = 64  # longer orbits are not waited for
+DEFAULT_QUOTA = 100  # orbits, for a field that is cheap to follow
+LEAST_QUOTA = 10
+_TURNS_ON_A_CYCLE = 400
 MOST_INSISTED = 200  # words of one length that get the slow, careful treatment
 
 
@@ -34,6 +38,8 @@ class Hunt:
         self.notes: list[str] = []
         self.failures: list[Failure] = []
         self.missing: list[str] = []
+        self.longest = request.longest  # the length that was in fact searched
+        self.quota: int | None = None  # how many of the shortest orbits to keep
         self.obstacle = ""  # why nothing can be found, if that is known
         self._can_search = survey.attractor is not None and (self.plane is not None or bool(system.frequency))
 
@@ -41,28 +47,16 @@ class Hunt:
         request = self.request
         if not (request.longest or request.words):
             return
-        if (
-            self._can_search
-            and not len(self._returns)
-            and self.plane is not None
-            and not self.survey.is_transient
-        ):
+        if self._can_search and not len(self._returns) and self.plane and not self.survey.is_transient:
             self.obstacle = why_no_crossing(self.system)
         if not self._can_search or self.obstacle:
             reason = self.obstacle or why_no_orbit(self.system, self.survey)
             self.failures += [Failure(_brief(word), f"not found: {reason}.") for word in request.words]
             return
-        if request.method == "window" or (
-            request.method == "auto" and (request.longest or request.trajectory)
-        ):
-            self._window(max([request.longest, *map(len, request.words)]))
-        lacking = self._all_words() if self.system.symbols else []
-        if request.method == "auto":
-            self._without_words()
+        if request.longest:
+            self._all_lengths()
         for word in request.words:
             self._word(word)
-        for words in lacking:
-            self.missing += spell(self.system, words[self.found.lacks(words)])
 
     def cycles_of(self, word: np.ndarray) -> np.ndarray:
         """The cycles that spell `word`. They are sought apart, and do not become findings."""
@@ -89,32 +83,90 @@ class Hunt:
         assert self.survey.attractor is not None
         return max(self.survey.attractor.affordable(stages.MOST_GUESSES * min(length, 12) // length), 40)
 
-    def _window(self, longest: int) -> None:
+    @cached_property
+    def _arcs(self) -> Arcs:
+        """The window's quasi-periodic arcs."""
         attractor, request = self.survey.attractor, self.request
         assert attractor is not None
-        sampling, longest = sampling_of(attractor, self.turn, request), min(longest, LONGEST_ARC)
+        sampling = sampling_of(attractor, self.turn, request)
+        if self._cycle_length and request.duration is None:
+            sampling = sampling._replace(duration=min(sampling.duration, _TURNS_ON_A_CYCLE * self.turn))
+        longest = min(max([request.longest, *map(len, request.words)]), LONGEST_ARC)
         source = attractor.seeds[0] if request.trajectory is None else request.trajectory
         arcs = window_arcs(self.found.section, source, sampling, longest, request.jobs)
-        for length in range(1, longest + 1):
-            stages.close_arcs(self.found, arcs, length, Source.WINDOW, self._guesses(length))
-        origin = f"{sampling.duration:g} time units" if request.trajectory is None else "the trajectory"
+        origin = f"{sampling.duration:.4g} time units" if request.trajectory is None else "the trajectory"
         self.notes.append(
             f"The window ({sampling.window:.3g}, dead zone {sampling.dead_zone:.3g}) ran over {origin}, "
             f"sampled every {sampling.dt:.3g}, and gave {len(arcs.first):,} nearly closed arcs."
         )
+        return arcs
 
-    def _all_words(self) -> list[np.ndarray]:
-        """Try every word up to the length. Returns, by length, some words that include all without orbits."""
-        letters, longest = len(self.system.symbols), self.request.longest
-        lengths = [p for p in range(1, min(longest, LONGEST_ARC) + 1) if letters**p <= MOST_LETTERS]
-        self.found.plan(sum(letters**p // p for p in lengths))
-        lacking = [primitive_words(letters, length) for length in lengths]
-        if self.request.method != "window":
-            lacking = [self._stitch(words) for words in lacking]
-            if len(lengths) < longest and letters > 1:
-                reason = "there are too many words to try them all. Ask for those that you need with --word"
-                self.failures.append(Failure(f"Lengths above {len(lengths)}", reason))
-        return lacking
+    @cached_property
+    def _cycle_length(self) -> int | None:
+        return stages.attracting_length(self._returns, self.found.section.flow.scale)
+
+    def _all_lengths(self) -> None:
+        letters, request = len(self.system.symbols), self.request
+        lengths = range(1, min(request.longest, LONGEST_ARC) + 1)
+        worded = [length for length in lengths if letters and letters**length <= MOST_LETTERS]
+        self.found.plan(sum(letters**length // length for length in worded))
+        lacking = []
+        for length in lengths:
+            lacking.append(self._one_length(length, length in worded))
+            if self._has_enough(length):
+                break
+        for words in lacking:
+            self.missing += spell(self.system, words[self.found.lacks(words)])
+        if request.longest > LONGEST_ARC or (letters and len(worded) < len(lengths) and request.max_length):
+            reason = "there are too many to try them all. Ask for those that you need with --word or --guess"
+            self.failures.append(Failure(f"Orbits longer than {len(worded or lengths)}", f"{reason}."))
+        if request.method == "auto":
+            self._attracting_cycle()
+
+    def _one_length(self, length: int, by_words: bool) -> np.ndarray:
+        """Run each stage. Returns some words of this length, among them all that have no orbit."""
+        found, method, most = self.found, self.request.method, self._guesses(length)
+        words = primitive_words(len(self.system.symbols) if by_words else 0, length)
+        if method != "words":
+            stages.close_arcs(found, self._arcs, length, Source.WINDOW, most)
+        if method != "window" and by_words:
+            words = self._stitch(words)
+        if method == "auto":
+            stages.close_recurrences(found, self._returns, length, most)
+            if not by_words:
+                stages.splice(found, length, 2 * most)
+        return words
+
+    def _has_enough(self, length: int) -> bool:
+        """Unless a length was given, stop at a number of orbits that can be proved while the user waits."""
+        if self.request.max_length is not None or self.system.symbols:
+            return False
+        assert self.survey.attractor is not None
+        quota = max(self.survey.attractor.affordable(DEFAULT_QUOTA), LEAST_QUOTA)
+        count = sum(len(self.found.points(shorter)) for shorter in range(1, length + 1))
+        if count <= quota:
+            return False
+        self.longest, self.quota = length, quota
+        self.notes.append(
+            f"The search met {count:,} orbits up to length {length}, and keeps the {quota} shortest. "
+            "Give --max-length to have all that it finds."
+        )
+        return True
+
+    def _attracting_cycle(self) -> None:
+        """Mention an attracting cycle that is too long. Take it if nothing else was found or asked for."""
+        length = self._cycle_length
+        if length is None or length <= self.request.longest:
+            return
+        text = f"solutions settle on a cycle of {length} crossings"
+        if self.request.max_length is None and not self.found.orbits:
+            stages.close_recurrences(self.found, self._returns, length, 4)
+            self.longest = length
+            self.notes.append(f"No shorter orbit was found, but {text}.")
+        elif self.found.orbits:
+            self.notes.append(f"Some {text}; --max-length {length} would include it.")
+        else:
+            self.obstacle = f"{text}; give --max-length {length}"
 
     def _stitch(self, words: np.ndarray) -> np.ndarray:
         lacking = self._tailor.find_many(words)
@@ -124,35 +176,22 @@ class Hunt:
                 self._tailor.insist(word)
         return lacking
 
-    def _without_words(self) -> None:
-        found, longest = self.found, self.request.longest
-        lengths = range(1, min(longest, LONGEST_ARC) + 1)
-        for length in lengths:
-            stages.close_recurrences(found, self._returns, length, self._guesses(length))
-        if not self.system.symbols:
-            for length in lengths:
-                stages.splice(found, length, 2 * self._guesses(length))
-        length_seen = stages.attracting_length(self._returns, found.section.flow.scale) if longest else None
-        if length_seen is not None and length_seen > longest:
-            self.obstacle = (
-                f"solutions settle on a cycle of {length_seen} crossings; give --max-length {length_seen}"
-            )
-            self.notes.append(f"Note: {self.obstacle} to include it.")
-        elif length_seen is not None and length_seen > LONGEST_ARC:
-            stages.close_recurrences(found, self._returns, length_seen, 4)
-
     def _word(self, text: str) -> None:
-        found, word = self.found, first_rotation(letter_numbers(self.system, text))
-        if self.request.method == "window":
+        found, method = self.found, self.request.method
+        word, most = first_rotation(letter_numbers(self.system, text)), self._guesses(len(text))
+        if method == "window" or self.request.trajectory is not None:
+            stages.close_arcs(found, self._arcs, len(word), Source.WINDOW, most)
+        if method != "window" and not self._tailor.insist(word) and len(word) <= LONGEST_ARC:
+            stages.close_recurrences(found, self._returns, len(word), most)
+        if not found.lacks(word[None])[0]:
+            return
+        if method == "window":
             reason = "not found by the window. Raise --duration, or use --method auto"
         else:
-            if not self._tailor.insist(word) and len(word) <= LONGEST_ARC:
-                stages.close_recurrences(found, self._returns, len(word), self._guesses(len(word)))
-            reason = ""
-        if found.lacks(word[None])[0]:
-            seen = found.label(self._returns)
-            reason = reason or why_no_word(self.system, found, word, self._tailor.guess(word), seen)
-            self.failures.append(Failure(_brief(text), f"{reason}."))
+            reason = why_no_word(
+                self.system, found, word, self._tailor.guess(word), found.label(self._returns)
+            )
+        self.failures.append(Failure(_brief(text), f"{reason}."))
 
 
 def _brief(word: str) -> str:
