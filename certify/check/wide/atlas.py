@@ -101,7 +101,7 @@ class Cell(NamedTuple):
 
 
 def _blurred_axis(box: Grid, result: Return) -> int | None:
-    """The side that most needs cutting, by its share in the terms of highest degree; None if P is sharp enough."""
+    """The side with the largest share in the terms of highest degree; None if P is sharp enough."""
     scales = [max(high - low, x.norm - abs(x.terms[0])) for (low, high), x in zip(box, result.image)]
     if all(128 * x.error <= scale for x, scale in zip(result.image, scales)):
         return None

@@ -50,7 +50,7 @@ def spanning(x: Model, bounds: Bounds) -> Model:
 
 
 class Shooting:
-    """The cyclic system in a piece's tubes, on the cube of the part's variable and a tube's scaled displacement."""
+    """The cyclic system in a piece's tubes. The cube's variables run over the part and across a tube."""
 
     def __init__(
         self, family: Family, piece: Piece, part: Bounds, level: int, bits: int, limits: Limits

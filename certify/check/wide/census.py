@@ -12,13 +12,13 @@ from ..errors import NotVerified
 from ..finding import Finding
 from ..limits import Limits
 from ..orbit import verify_claims
-from ..text import approximately, counted, summary
 from .atlas import Cell, Grid, Setting, survey
 from .cover import Box, disjoint, find_hole, in_interior, overlap
 from .cycles import Neighbourhood, Search, isolate
 from .model import working_bits
 from .reader import Census, Entry, Tile, read_census
 from .section import Section
+from .statement import census_finding
 from .tasks import share
 
 if TYPE_CHECKING:
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
 
 SEARCHES = 16
 """The number of tasks among which the cycles are shared. Each has the limit `boxes` to itself."""
-SHOWN = 30
 
 
 def _chart_boxes(census: Census, entry: Entry) -> list[Box]:
@@ -92,34 +91,6 @@ def _search(
             search.settle(cell.box, length)
 
 
-def _finding(census: Census, setting: Setting, findings: Sequence[Finding]) -> Finding:
-    count, crossings = len(census.orbits), counted(census.max_length, "crossing")
-    amount = f"exactly {counted(count, 'periodic orbit')}" if count else "no periodic orbit"
-    short = f"census: {amount} with at most {crossings} in the region"
-    lines = [
-        f"The system has {amount} with at least 1 and at most {crossings} in a minimal period, all of them in:"
-    ]
-    lines += [f"  {setting.described(box)}" for box in census.region[:SHOWN]]
-    if len(census.region) > SHOWN:
-        lines.append(f"  and {len(census.region) - SHOWN:,} more.")
-    if census.max_flight_time is not None:
-        bound = approximately(census.max_flight_time, 40).rstrip()
-        short += f", flight times at most {bound}"
-        lines.append(
-            f"Only orbits whose times from one crossing to the next are at most {bound} are counted."
-        )
-    if count:
-        lines.append(
-            "The listed orbits are distinct, lie strictly inside this region, and are as each entry claims:"
-        )
-    lines += [f"  {summary(entry.claims)}" for entry in census.orbits[:SHOWN]]
-    if count > SHOWN:
-        lines.append(f"  and {count - SHOWN:,} more.")
-    lines.append("Nothing is said of longer orbits, or of orbits with a crossing outside the region.")
-    orbits = tuple(orbit for finding in findings for orbit in finding.orbits)
-    return Finding(census.system.description, short, tuple(lines), orbits)
-
-
 def _setting(census: Census, limits: Limits) -> Setting:
     """Chooses the precision, and proves N1."""
     sides = [side for box in (*census.region, *(tile.box for tile in census.tiles)) for side in box]
@@ -148,4 +119,4 @@ def verify_census(document: Mapping[str, Any], limits: Limits, mapper: Mapper = 
     cells = [cell for part in share(mapper, partial(_survey_tile, setting), tiles) for cell in part]
     search = partial(_search, setting, cells, [around for _, around in listed], longest)
     share(mapper, search, range(min(SEARCHES, len(cells))))
-    return _finding(census, setting, [finding for finding, _ in listed])
+    return census_finding(census, [finding for finding, _ in listed])

@@ -37,7 +37,7 @@ class Link(NamedTuple):
 
 
 class Chain:
-    """Consecutive links, starting from no error. Two of equal length are merged, like a binary counter's digits."""
+    """Consecutive links, from no error. Two of equal length are merged, like a binary counter's digits."""
 
     def __init__(self) -> None:
         self.links: list[Link] = []

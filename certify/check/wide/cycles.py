@@ -18,7 +18,7 @@ PATCH_MARGIN = 16
 """A patch reaches this many widths beyond the box that it was made for."""
 
 Neighbourhood = tuple[Grid, ...]
-"""Boxes Y_0 .. Y_(p-1) around a listed orbit, in which it is the only cycle of any length up to max_length."""
+"""Boxes Y_0 .. Y_(p-1) in which a listed orbit is the only cycle of any length up to max_length."""
 
 
 def _require_alone(setting: Setting, entry: Entry, boxes: Sequence[Grid], longest: int, level: int) -> None:
@@ -39,7 +39,7 @@ def _require_alone(setting: Setting, entry: Entry, boxes: Sequence[Grid], longes
 
 
 def isolate(setting: Setting, entry: Entry, tiles: Sequence[Grid], longest: int) -> Neighbourhood:
-    """Widen the boxes of a verified orbit, by a share of the tile at each. Also bounds its flight times (N3)."""
+    """Widen a verified orbit's boxes by a share of the tile at each. Also bounds its flight times (N3)."""
     claimed = [setting.grid([box[i] for i in setting.chart]) for box in entry.claims.points]
     for attempt in range(SHRINKINGS):
         boxes = [

@@ -19,7 +19,7 @@ def ratio(model: Model, factor: Fraction) -> Model:
 
 
 def scaled_block(slopes: Matrix, radii: Sequence[Fraction], next_radii: Sequence[Fraction]) -> Matrix:
-    """Balls that hold the derivative of a return, from a box with `radii` to one with `next_radii`, scaled."""
+    """Balls that hold the scaled derivative of a return, from a box with `radii` to the next box."""
     common = slopes[0][0].basis
     balls = basis((), 0, common.bits)
     return [

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 from ..errors import NotVerified
 from ..finding import Finding
 from ..limits import Limits
-from ..system import digest
-from ..text import approximately, counted, outward
+from ..text import approximately, counted
 from .cover import Box
 from .piece import centre_at, verify_piece
 from .reader import Family, Piece, read_family
+from .statement import family_finding
 from .tasks import share
 
 if TYPE_CHECKING:
@@ -26,8 +26,8 @@ def _require_no_gap(family: Family) -> None:
     for reached, resumed in zip(ends[::2], ends[1::2]):
         if reached != resumed:
             raise NotVerified(
-                f"the pieces do not follow each other from one end of the range to the other: {family.parameter} "
-                f"jumps from {approximately(reached)} to {approximately(resumed)}"
+                "the pieces do not follow each other from one end of the range to the other: "
+                f"{family.parameter} jumps from {approximately(reached)} to {approximately(resumed)}"
             )
 
 
@@ -53,46 +53,11 @@ def _in_tubes(crossings: Sequence[Box], piece: Piece, end: int) -> bool:
     )
 
 
-def _theorem(family: Family) -> tuple[str, ...]:
-    length, unstable = len(family.pieces[0].tubes), {piece.unstable_dimension for piece in family.pieces}
-    lines = [
-        f"For every {family.parameter} in {outward(family.range)} there is a periodic orbit with exactly "
-        f"{counted(length, 'crossing')} in a minimal period.",
-        f"These orbits form one continuous branch. Their periods lie in {outward(family.period)}.",
-        "Each is the only such orbit in the certificate's tubes. Nothing is said of orbits outside them.",
-        f"Crossings, periods and Floquet multipliers are as stated in the {counted(len(family.pieces), 'piece')}.",
-    ]
-    if family.system.frequency is None:
-        lines.append("The crossings are transversal.")
-    else:
-        lines.append("Here a minimal period is the least multiple of the forcing period that is a period.")
-    if family.word:
-        lines.append(f"The crossings spell {family.word}.")
-    if len(unstable) == 1 and None not in unstable:
-        lines.append(
-            f"No multiplier has modulus 1, and the number with a greater modulus is {unstable.pop()}."
-        )
-    return tuple(lines)
-
-
-def _finding(family: Family) -> Finding:
-    about, span = family.system.description, f"{family.parameter} in {outward(family.range)}"
-    key = digest(
-        about.key, family.parameter, *(f"{end.numerator:x}/{end.denominator:x}" for end in family.range)
-    )
-    parts = [
-        f"family for {span}",
-        f"length {len(family.pieces[0].tubes)}",
-        f"period in {outward(family.period, 14)}",
-    ]
-    if family.word and len(family.word) <= 40:
-        parts.insert(2, f"word {family.word}")
-    return Finding(about._replace(key=key, lines=(*about.lines, span)), ", ".join(parts), _theorem(family))
-
-
 def verify_family(document: Mapping[str, Any], limits: Limits, mapper: Mapper = map) -> Finding:
     """Prove the theorem of docs/family-format.md, or raise Malformed or NotVerified."""
     family = read_family(document, limits)
+    unknowns = len(family.pieces[0].tubes) * len(family.chart)
+    limits.require("boxes", unknowns**2, "the square of the number of coordinates in a piece's tubes")
     _require_no_gap(family)
     _require_consistent(family)
     ends = share(mapper, partial(verify_piece, family._replace(pieces=()), limits), family.pieces)
@@ -103,4 +68,4 @@ def verify_family(document: Mapping[str, Any], limits: Limits, mapper: Mapper = 
                 f"pieces {k} and {k + 1} are not shown to join at {family.parameter} = "
                 f"{approximately(later.range.lower)}: the orbit of neither is enclosed in the other's tubes"
             )
-    return _finding(family)
+    return family_finding(family)

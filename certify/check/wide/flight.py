@@ -93,12 +93,13 @@ class Flight:
         self.steps -= 1
         if self.steps < 0:
             raise Undecided("a return is not reached within the limit flight_steps")
-        self._longest = max(self._longest, self._stride)
         if self._stride < STALLED * self._longest:
             raise Undecided(
                 "the steps become too short: a solution may be tangent to the section, or singular"
             )
-        return self._step(pace, most, objection)
+        share, tube = self._step(pace, most, objection)
+        self._longest = max(self._longest, float(share))
+        return share, tube
 
     def normal_speed(self) -> Model:
         """a . f at the present state."""
@@ -152,8 +153,8 @@ class Flight:
         return None if self._signs(tube)[1] > 0 else "the return may not be transversal"
 
     def _land(self, pace: Model) -> Return:
-        """From g < 0, follow Newton's steps for g = 0, all with a . f > 0: they can meet only the first crossing."""
-        reach, before = self._stride * pace.terms[0], None
+        """From g < 0, take Newton's steps for g = 0. All have a . f > 0, so they meet no later crossing."""
+        reach, before = Fraction(self._stride) * pace.terms[0], None
         for _ in range(LANDING_STEPS):
             height = self.section.height(self.centre).polynomial()
             if height.norm <= self.section.height(self.position).error + NOISE:
@@ -162,7 +163,7 @@ class Flight:
                 break
             speed = self.section.speed(self.field.velocity(self.centre, self.time))
             newton = -(height * apply("inverse", speed)).polynomial()
-            self._stride = min(1.0, 2 * reach / (newton.norm + 1))
+            self._stride = float(min(1, 2 * reach / (newton.norm + 1)))
             share, _ = self._step(newton, Fraction(1), self._rising_objection)
             before = height.norm if share == 1 else None
         self._touch_down()
@@ -170,7 +171,7 @@ class Flight:
         return Return([self.position[i] for i in self.section.chart], self.time, slopes, self.dilation)
 
     def _touch_down(self) -> None:
-        """Step by the unknown time to the section. It is at most d in modulus if d (a . f) >= |g| within d."""
+        """Step by the unknown time to the section, which is within d of 0 if there d (a . f) > |g|."""
         gap, slowest = (
             self.section.height(self.position).norm << self.field.fine.bits,
             self.normal_speed().ends()[0],

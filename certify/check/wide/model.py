@@ -82,7 +82,7 @@ def basis(weights: tuple[int, ...], degree: int, bits: int) -> Basis:
 
 
 def working_bits(sizes: Iterable[Fraction], limits: Limits) -> int:
-    """The bits after the point for a problem in which these sizes matter: more, the further they are from 1."""
+    """The bits after the point where these sizes matter: more, the further they are from 1."""
     orders = [0, *(size.numerator.bit_length() - size.denominator.bit_length() for size in sizes if size)]
     bits = 80 + max(orders) - min(orders)
     limits.require("precision", bits, "the precision that the sizes of the numbers call for")

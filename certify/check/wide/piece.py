@@ -74,7 +74,7 @@ def _truth(comparison: Comparison, value: Model, fixed: Mapping[str, Fraction]) 
 def _lettered(
     family: Family, branch: Branch, k: int, fixed: Mapping[str, Fraction], on: Substitution
 ) -> None:
-    """Crossing k has its letter: all conditions are defined, its own holds, and each other has a false part."""
+    """Crossing k has its letter: all conditions are defined, its own holds, and each other fails."""
     assert family.word is not None
     point, wanted = dict(zip(family.system.variables, map(on, branch.points[k]))), family.word[k]
     for letter, comparisons in family.system.symbols.items():
@@ -138,7 +138,7 @@ def _crossings_at(piece: Piece, branch: Branch, end: int) -> list[Box]:
 
 
 def verify_piece(family: Family, limits: Limits, piece: Piece) -> tuple[list[Box], list[Box]]:
-    """Prove F2 to F7 on parts that cover the piece. Gives the crossings at the two ends of its range, for F8."""
+    """Prove F2 to F7 on parts that cover the piece. Gives the crossings at its two ends, for F8."""
     sizes = [size for tube in piece.tubes for strand in tube for size in (strand.centre[0], strand.radius)]
     bits = working_bits([*sizes, *piece.range, *(time[0] for time in piece.times)], limits)
     pending, ends = [(WHOLE, 0)], {}

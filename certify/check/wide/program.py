@@ -1,4 +1,4 @@
-"""Expressions as straight-line programs: their derivatives, their values on models, and their Taylor series."""
+"""Expressions as straight-line programs: their derivatives, values on models, and Taylor series."""
 
 from __future__ import annotations
 

@@ -81,7 +81,7 @@ class Field:
         }
 
     def expand(self, start: Vector, time: Model, h: Model, order: int, jacobian: bool) -> Expansion:
-        """The state's coefficients 0 .. order, by (k + 1) x_(k+1) = h f_k. Those of the nodes end one earlier."""
+        """The state's coefficients 0 .. order, by (k + 1) x_(k+1) = h f_k. The nodes have one fewer."""
         common = start[0].basis
         count = len(self.program.nodes) if jacobian else self.rate_nodes
         series, zero = Series(self.program, self.constants[common.degree], count), common.constant(0)
@@ -100,7 +100,7 @@ class Field:
         return [nodes[rate][0] for rate in self.rates]
 
     def tube(self, start: Vector, time: Model, h: Model) -> Tube:
-        """Try a step from a coarse `start`: valid if the Taylor polynomial plus remainder is inside the box."""
+        """Try a step from a coarse `start`: valid if polynomial plus remainder stays inside the box."""
         order = self.effort.order
         inner = self.expand(start, time, h, order, True)
         ranges = [swept(terms) for terms in inner.state]
