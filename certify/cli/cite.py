@@ -23,7 +23,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--doi", help="of your own deposit")
     group.add_argument("--url", help="where the files can be had")
     group.add_argument("--key", help="instead of the automatic key")
-    group.add_argument("--each", action="store_true", help="an entry for each certificate, not for each catalogue")
+    group.add_argument(
+        "--each", action="store_true", help="an entry for each certificate, not for each catalogue"
+    )
     parser.add_argument(
         "--verify", metavar="BIB|DIGEST",
         help="instead of citing, confirm that the paths hold the files that a .bib file or a digest cites",
@@ -57,7 +59,9 @@ def _confirm(args: argparse.Namespace) -> int:
         elif absent := absent_members(citation, certificates):
             lines.append(f"{citation.digest}: NOT CONFIRMED. Missing or changed: {', '.join(absent)}")
         else:
-            lines.append(f"{citation.digest}: NOT CONFIRMED. No file, range of lengths or listed set has this digest")
+            lines.append(
+                f"{citation.digest}: NOT CONFIRMED. No file, range of lengths or listed set has this digest"
+            )
     publishing.deliver("\n".join(lines) + "\n", args.out)
     return 0 if all(members) else 1
 
@@ -67,7 +71,9 @@ def _citations(given: str) -> list[Citation]:
     if re.fullmatch(r"[0-9a-f]{64}", digest):
         return [Citation(digest)]
     if not Path(given).is_file():
-        raise InputError(f"--verify takes a .bib file or a digest of 64 hexadecimal digits, and {given!r} is neither")
+        raise InputError(
+            f"--verify takes a .bib file or a digest of 64 hexadecimal digits, and {given!r} is neither"
+        )
     if not (citations := read_citations(Path(given).read_text("utf-8", "replace"))):
         raise InputError(f"{given} has no entry with a sha256 field")
     return citations

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from certify.campaign import open_executor
 from certify.certificate.records import SUMS
+from certify.check import Limits
+from certify.check.cli import LIMIT_NAMES
 from certify.cli.options import add_workers, nonempty_path, positive_integer
 from certify.errors import InputError
 from certify.files import write_atomically
@@ -28,7 +30,13 @@ def add_certificates(parser: argparse.ArgumentParser, out: str | None = None) ->
         "--out", "-o", type=nonempty_path, default=out, metavar="FILE",
         help=f"the file to write (default: {out or 'standard output'})",
     )  # fmt: skip
-    parser.add_argument("--no-check", action="store_true", help="skip the checker, and mark the result UNCHECKED")
+    parser.add_argument(
+        "--no-check", action="store_true", help="skip the checker, and mark the result UNCHECKED"
+    )
+    parser.add_argument(
+        "--limit", type=_limit, action="append", default=[], metavar="NAME=N",
+        help="change one of the checker's limits, as for `certify check`",
+    )  # fmt: skip
     group = parser.add_argument_group("selection")
     group.add_argument("--min-length", type=positive_integer, metavar="N", help="at least N crossings")
     group.add_argument("--max-length", type=positive_integer, metavar="N", help="at most N crossings")
@@ -54,7 +62,8 @@ def selected(args: argparse.Namespace) -> list[Certificate]:
     paths = args.paths or [Path("certificates")]
     if args.out is not None:
         _require_harmless(args.out, paths)
-    certificates = read_certificates([str(path) for path in paths])
+    replaced = args.out if args.out is not None and args.out.suffix.lower() == ".zip" else None
+    certificates = read_certificates([str(path) for path in paths], _limits(args), replaced)
     return select(certificates, Selection(args.min_length, args.max_length, args.word))
 
 
@@ -63,7 +72,7 @@ def checked(certificates: Sequence[Certificate], args: argparse.Namespace) -> li
     if args.no_check:
         return catalogues(certificates)
     with open_executor(args.jobs, args.scheduler) as executor:
-        return catalogues(verify(certificates, executor))
+        return catalogues(verify(certificates, executor, _limits(args)))
 
 
 def deliver(result: str | bytes, out: Path | None) -> int:
@@ -81,9 +90,22 @@ def format_of(args: argparse.Namespace, by_suffix: dict[str, str]) -> str:
     return args.format or by_suffix.get(args.out.suffix.lower() if args.out else "", "text")
 
 
+def _limit(text: str) -> tuple[str, int]:
+    name, _, value = text.partition("=")
+    if name not in LIMIT_NAMES:
+        raise argparse.ArgumentTypeError(f"expected NAME=N, with NAME one of {', '.join(LIMIT_NAMES)}")
+    return name, positive_integer(value.replace(",", "").replace("_", ""))
+
+
+def _limits(args: argparse.Namespace) -> Limits:
+    return Limits(**dict(args.limit))
+
+
 def _require_harmless(out: Path, paths: Sequence[Path]) -> None:
     if out.is_dir():
         raise InputError(f"--out names a file, and {out} is a folder")
     is_input = out.exists() and any(path.exists() and out.samefile(path) for path in paths)
     if is_input or out.resolve().suffix.lower() == ".json" or out.resolve().name == SUMS:
-        raise InputError(f"--out {out} would overwrite, or be taken for, a certificate or its list. Choose another name.")
+        raise InputError(
+            f"--out {out} would overwrite, or be taken for, a certificate or its list. Choose another name."
+        )

@@ -12,8 +12,12 @@ from certify.publish.theorem import theorem
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     publishing.add_certificates(parser)
     publishing.add_digits(parser, "all that are proved, and the exact boxes")
-    parser.add_argument("--format", choices=("text", "latex"), help="default: latex if --out ends in .tex, else text")
-    parser.add_argument("--standalone", action="store_true", help="a whole LaTeX document instead of a fragment")
+    parser.add_argument(
+        "--format", choices=("text", "latex"), help="default: latex if --out ends in .tex, else text"
+    )
+    parser.add_argument(
+        "--standalone", action="store_true", help="a whole LaTeX document instead of a fragment"
+    )
 
 
 def run(args: argparse.Namespace) -> int:

@@ -72,7 +72,9 @@ def _wants_picture(args: argparse.Namespace) -> bool:
     if out is not None and out.suffix.lower() not in ("", ".csv", ".txt"):
         raise InputError(f"--out ends in .csv, {', '.join(pictures.SUFFIXES)}, and {out} does not")
     if args.figure or args.axes:
-        raise InputError(f"--figure and --axes need a picture: let --out end in {', '.join(pictures.SUFFIXES)}")
+        raise InputError(
+            f"--figure and --axes need a picture: let --out end in {', '.join(pictures.SUFFIXES)}"
+        )
     return False
 
 

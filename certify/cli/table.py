@@ -20,7 +20,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--columns", type=_columns, default=COLUMNS, metavar="LIST", help=f"some of {','.join(COLUMNS)}"
     )
-    parser.add_argument("--standalone", action="store_true", help="a whole LaTeX document instead of a fragment")
+    parser.add_argument(
+        "--standalone", action="store_true", help="a whole LaTeX document instead of a fragment"
+    )
 
 
 def run(args: argparse.Namespace) -> int:

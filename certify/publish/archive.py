@@ -19,7 +19,7 @@ from certify.publish.statement import clauses_text
 from certify.resources import resource
 from certify.terminal import counted
 
-_SPECIFICATIONS = ("certificate-format.md", "family-format.md", "census-format.md", "checker.md")
+_SPECIFICATIONS = ("certificate-format", "family-format", "census-format", "checker", "checker-wide")
 _EARLIEST_ZIP_DATE = (1980, 1, 1, 0, 0, 0)
 _UNIX = 3
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
@@ -68,9 +68,14 @@ def build_archive(catalogues: Sequence[Catalogue]) -> bytes:
     contents, folders = "", set[str]()
     for catalogue in catalogues:
         stem = catalogue.system.name + ("" if catalogue.kind == ORBIT else f"-{catalogue.kind}")
-        shared = sum(other.system.name == catalogue.system.name and other.kind == catalogue.kind for other in catalogues)
+        shared = sum(
+            other.system.name == catalogue.system.name and other.kind == catalogue.kind
+            for other in catalogues
+        )
         variant = catalogue.certificates[0].variant
-        folder = "certificates/" + _unused(_portable(f"{stem}-{variant[:8]}" if shared > 1 else stem), variant, folders)
+        folder = "certificates/" + _unused(
+            _portable(f"{stem}-{variant[:8]}" if shared > 1 else stem), variant, folders
+        )
         names = set[str]()
         for one in catalogue.certificates:
             files[f"{folder}/{_unused(_file_stem(one), one.sha256, names)}.json"] = one.data
@@ -78,9 +83,11 @@ def build_archive(catalogues: Sequence[Catalogue]) -> bytes:
     files[SUMS] = "".join(f"{checksum(files[name])}  {name}\n" for name in sorted(files)).encode()
     verified = all(catalogue.verified for catalogue in catalogues)
     status = "All were verified when this archive was made." if verified else UNCHECKED
-    files["README.txt"] = _README.format(status=status, version=certify.__version__, contents=contents).encode()
+    files["README.txt"] = _README.format(
+        status=status, version=certify.__version__, contents=contents
+    ).encode()
     files["check.pyz"] = build_checker()
-    files |= {f"docs/{name}": _source(resource(f"docs/{name}")) for name in _SPECIFICATIONS}
+    files |= {f"docs/{name}.md": _source(resource(f"docs/{name}.md")) for name in _SPECIFICATIONS}
     files |= {f"schema/{path.name}": _source(path) for path in resource("schema").glob("*.schema.json")}
     return _zip(files, zipfile.ZIP_DEFLATED)
 
@@ -88,7 +95,9 @@ def build_archive(catalogues: Sequence[Catalogue]) -> bytes:
 def build_checker() -> bytes:
     """The checker as a zip application. It is not compressed, so it runs even without zlib."""
     package = Path(certify.check.__file__).parent
-    files = {f"orbit_check/{path.relative_to(package).as_posix()}": _source(path) for path in package.rglob("*.py")}
+    files = {
+        f"orbit_check/{path.relative_to(package).as_posix()}": _source(path) for path in package.rglob("*.py")
+    }
     files |= {"__main__.py": _MAIN.encode(), "LICENSE": _source(resource("LICENSE"))}
     return _zip(files, zipfile.ZIP_STORED)
 
@@ -115,7 +124,9 @@ def _portable(name: str) -> str:
 
 def _unused(name: str, digest: str, taken: set[str]) -> str:
     """Windows and macOS take LR.json and lr.json for one file."""
-    unique = next(one for one in (name, f"{name}-{digest[:8]}", f"{name}-{digest}") if one.lower() not in taken)
+    unique = next(
+        one for one in (name, f"{name}-{digest[:8]}", f"{name}-{digest}") if one.lower() not in taken
+    )
     taken.add(unique.lower())
     return unique
 

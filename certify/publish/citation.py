@@ -60,7 +60,11 @@ def bibtex(catalogue: Catalogue, credit: Credit) -> str:
     digest = set_digest(one.sha256 for one in certificates)
     doi, url = _doi(credit.doi), _url(credit.url)
     link = url or (doi and _url(f"https://doi.org/{doi}"))
-    key = _key(credit.key) if credit.key else f"{_slug(catalogue.system.name)}-{_slug(_extent(catalogue))}-{digest[:8]}"
+    key = (
+        _key(credit.key)
+        if credit.key
+        else f"{_slug(catalogue.system.name)}-{_slug(_extent(catalogue))}-{digest[:8]}"
+    )
     members = " ".join(f"{_slug(one.name)}:{one.sha256[:_PREFIX]}" for one in certificates)
     fields = {
         "author": " and ".join(map(_author, credit.authors)),
@@ -97,7 +101,10 @@ def cited(citation: Citation, catalogues: Sequence[Catalogue]) -> list[Certifica
     """
     everything = [one for catalogue in catalogues for one in catalogue.certificates]
     prefixes = {prefix for _, prefix in citation.members}
-    choices = [[one for one in everything if one.sha256[:_PREFIX] in prefixes], *([one] for one in everything)]
+    choices = [
+        [one for one in everything if one.sha256[:_PREFIX] in prefixes],
+        *([one] for one in everything),
+    ]
     for catalogue in catalogues:
         lengths = sorted({one.length for one in catalogue.certificates})
         choices += (
@@ -135,7 +142,10 @@ def _note(catalogue: Catalogue, digest: str) -> list[Span]:
     least, most = certificates[0].length, certificates[-1].length
     lengths = f"length {least}" if least == most else f"lengths {least} to {most}"
     amount = counted(len(certificates), "certificate")
-    return [f"{status}{amount} of {lengths}, {version}. SHA-256 of their sorted SHA-256 digests: ", Code(digest)]
+    return [
+        f"{status}{amount} of {lengths}, {version}. SHA-256 of their sorted SHA-256 digests: ",
+        Code(digest),
+    ]
 
 
 def _protected(latex: str) -> str:

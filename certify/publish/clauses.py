@@ -27,7 +27,10 @@ def setting(document: Document) -> list[Clause]:
     """The equations, the parameters, and the meaning of "crossing" and "letter"."""
     system = document["system"]
     equations = [
-        [Math(f"{name}' = ", rf"\displaystyle {{{formulas.symbol(name).latex}}}' = ") + formulas.expression(text)]
+        [
+            Math(f"{name}' = ", rf"\displaystyle {{{formulas.symbol(name).latex}}}' = ")
+            + formulas.expression(text)
+        ]
         for name, text in zip(system["variables"], system["equations"], strict=True)
     ]
     clauses = [Clause(["Consider the system"], equations)]
@@ -83,7 +86,14 @@ def stability(dimension: int) -> str:
 
 def averages(claims: Claims, digits: int | None) -> list[Clause]:
     return [
-        Clause(["The time average of ", formulas.expression(text), " ", *value(formulas.enclosure(bounds, digits))])
+        Clause(
+            [
+                "The time average of ",
+                formulas.expression(text),
+                " ",
+                *value(formulas.enclosure(bounds, digits)),
+            ]
+        )
         for text, bounds in claims.get("averages", {}).items()
     ]
 

@@ -127,7 +127,9 @@ def limits(samples: np.ndarray, margin: float = 0.05) -> np.ndarray:
         finite = np.zeros((1, samples.shape[1]))
     lower, upper = finite.min(axis=0), finite.max(axis=0)
     size = np.maximum(np.abs(lower), np.abs(upper))
-    pad = np.where(upper - lower > 1e-12 * size, margin * (upper - lower), np.where(size > 0, margin * size, 1))
+    pad = np.where(
+        upper - lower > 1e-12 * size, margin * (upper - lower), np.where(size > 0, margin * size, 1)
+    )
     return np.stack([lower - pad, upper + pad], axis=1)
 
 

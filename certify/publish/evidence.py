@@ -8,12 +8,15 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain
+from pathlib import Path
 
 from certify.campaign import Executor
 from certify.certificate.schema import schema_error
-from certify.check import Malformed, Result, check_bytes, collect, read_document
+from certify.check import Limits, Malformed, check_bytes, collect, read_document
 from certify.errors import InputError, NotProved
-from certify.publish.catalogue import Certificate
+from certify.publish.catalogue import ORBIT, Certificate
 from certify.publish.shape import require_shape
 from certify.system import parse_word
 from certify.terminal import counted, note, progress
@@ -30,22 +33,31 @@ class Selection:
     words: Sequence[str] = ()
 
 
-def read_certificates(paths: Sequence[str]) -> list[Certificate]:
-    """Every distinct file under `paths`, unchecked. One malformed file refuses them all."""
+def read_certificates(paths: Sequence[str], limits: Limits, ignored: Path | None = None) -> list[Certificate]:
+    """Every distinct file under `paths`, unchecked. One malformed file refuses them all.
+
+    `ignored` is an archive about to be replaced, whose old contents must not come back.
+    """
     found: dict[bytes, Certificate] = {}
     problems: list[str] = []
     notes: list[str] = []
-    for source in collect(paths, notes=notes):
+    for source in collect(paths, limits, notes):
+        if _lies_in(source.path, ignored):
+            continue
         try:
             if source.problem:
                 raise Malformed(source.problem)
-            found.setdefault(hashlib.sha256(source.data).digest(), _certificate(source.path, source.data))
+            found.setdefault(
+                hashlib.sha256(source.data).digest(), _certificate(source.path, source.data, limits)
+            )
         except (Malformed, InputError) as error:
             problems.append(f"{source.path}: {error}")
     for mismatch in notes:
         note(f"warning: {mismatch}")
     if problems:
-        raise InputError(_refusal(problems, "cannot be read as a certificate", "cannot be read as certificates"))
+        raise InputError(
+            _refusal(problems, "cannot be read as a certificate", "cannot be read as certificates")
+        )
     if not found:
         raise InputError(f"there is no certificate in {', '.join(paths)}")
     return list(found.values())
@@ -69,27 +81,39 @@ def select(certificates: Sequence[Certificate], selection: Selection) -> list[Ce
     return chosen
 
 
-def verify(certificates: Sequence[Certificate], executor: Executor) -> list[Certificate]:
-    """The same certificates with the checker's findings; or NotProved, with each reason, if any fails."""
-    results: list[Result] = []
-    with progress("checking", len(certificates), "certificate") as advance:
-        for result in executor.map(check_bytes, (one.data for one in certificates)):
-            results.append(result)
+def verify(certificates: Sequence[Certificate], executor: Executor, limits: Limits) -> list[Certificate]:
+    """The same certificates with the checker's findings; or NotProved, with each reason, if any fails.
+
+    Single orbits are shared out whole, and a family or a census in parts.
+    """
+    small = [one for one in certificates if one.kind == ORBIT]
+    large = [one for one in certificates if one.kind != ORBIT]
+    results = chain(
+        executor.map(partial(check_bytes, limits=limits), (one.data for one in small)),
+        (check_bytes(one.data, limits, mapper=executor.map) for one in large),
+    )
+    pairs = []
+    with progress("Checking", len(certificates), "certificate") as advance:
+        for pair in zip(small + large, results, strict=True):
+            pairs.append(pair)
             advance(1)
-    pairs = list(zip(certificates, results, strict=True))
     if reasons := [f"{one.path}: {result.reason}" for one, result in pairs if result.verdict != "verified"]:
-        failure = InputError if any(result.verdict == "malformed" for result in results) else NotProved
+        failure = InputError if any(result.verdict == "malformed" for _, result in pairs) else NotProved
         raise failure(_refusal(reasons, "is not verified", "are not verified"))
     return [replace(one, finding=result.finding) for one, result in pairs]
 
 
-def _certificate(path: str, data: bytes) -> Certificate:
-    document = read_document(data)
+def _certificate(path: str, data: bytes, limits: Limits) -> Certificate:
+    document = read_document(data, limits)
     if problem := schema_error(document):
         raise InputError(problem)
     certificate = Certificate(path, data, document)
     require_shape(certificate)
     return certificate
+
+
+def _lies_in(path: str, archive: Path | None) -> bool:
+    return archive is not None and archive.resolve() in (Path(path).resolve(), *Path(path).resolve().parents)
 
 
 def _is_named(certificate: Certificate, typed: str) -> bool:
@@ -105,5 +129,7 @@ def _is_named(certificate: Certificate, typed: str) -> bool:
 
 def _refusal(reasons: Sequence[str], one: str, several: str) -> str:
     more = [f"and {len(reasons) - _REASONS_SHOWN:,} more"] * (len(reasons) > _REASONS_SHOWN)
-    summary = f"{counted(len(reasons), 'file')} {one if len(reasons) == 1 else several}, so nothing was written."
+    summary = (
+        f"{counted(len(reasons), 'file')} {one if len(reasons) == 1 else several}, so nothing was written."
+    )
     return "\n  ".join([summary, *reasons[:_REASONS_SHOWN], *more])

@@ -33,7 +33,10 @@ def mirror_classes(catalogue: Catalogue) -> dict[Certificate, list[Certificate]]
     for one in sorted(catalogue.certificates, key=_preference):
         if one in seen:
             continue
-        bare = {**one.document, "claims": {key: value for key, value in one.claims.items() if key != "averages"}}
+        bare = {
+            **one.document,
+            "claims": {key: value for key, value in one.claims.items() if key != "averages"},
+        }
         mirrored = [mirror_document(catalogue.system, bare, symmetry) for symmetry in symmetries]
         images = [_boxes(image["claims"]["points"]) for image in mirrored if image is not None]
         classes[one] = [

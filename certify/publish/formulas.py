@@ -145,6 +145,8 @@ def _name(name: str) -> str:
     elif len(stem) == 1 and stem != "_":
         latex = GREEK.get(stem, stem)
     else:
-        letters = (r"\_" if letter == "_" else GREEK[letter] + " " if letter in GREEK else letter for letter in stem)
+        letters = (
+            r"\_" if letter == "_" else GREEK[letter] + " " if letter in GREEK else letter for letter in stem
+        )
         latex = rf"\mathit{{{''.join(letters)}}}"
     return f"{latex}_{{{indexed[2]}}}" if indexed else latex

@@ -68,7 +68,11 @@ _LATEX_CHARACTERS = {
     "’": "{'}",
 }
 _LATEX_ACCENTS = dict(
-    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
 )
 _UNBROKEN_RUN = 32  # characters of a digest or a long word between two possible line breaks
 

@@ -32,8 +32,12 @@ _PAGE = Path(__file__).parent / "page"
 _CURVES_THAT_CHOOSE_THE_AXES = 100
 
 
-def build_report(catalogues: Sequence[Catalogue], title: str | None, axes: str | None, digits: int | None) -> str:
-    style, script, page = ((_PAGE / f"report.{suffix}").read_text("utf-8") for suffix in ("css", "js", "html"))
+def build_report(
+    catalogues: Sequence[Catalogue], title: str | None, axes: str | None, digits: int | None
+) -> str:
+    style, script, page = (
+        (_PAGE / f"report.{suffix}").read_text("utf-8") for suffix in ("css", "js", "html")
+    )
     verified = all(catalogue.verified for catalogue in catalogues)
     amount = counted(sum(len(catalogue.certificates) for catalogue in catalogues), "certificate")
     names = ", ".join(dict.fromkeys(catalogue.system.name for catalogue in catalogues))
@@ -45,7 +49,9 @@ def build_report(catalogues: Sequence[Catalogue], title: str | None, axes: str |
         style=style,
         script=script,
         status="verified" if verified else "unchecked",
-        verdict=f"{amount}, verified by the independent checker." if verified else f"{amount}. {clauses.UNCHECKED}",
+        verdict=f"{amount}, verified by the independent checker."
+        if verified
+        else f"{amount}. {clauses.UNCHECKED}",
         contents=f"<ul>{links}</ul>" * (len(catalogues) > 1),
         sections="\n".join(_section(f"c{k}", one, axes, digits) for k, one in enumerate(catalogues)),
         notation=clauses.NOTATION,
@@ -54,7 +60,9 @@ def build_report(catalogues: Sequence[Catalogue], title: str | None, axes: str |
 
 
 def _section(key: str, catalogue: Catalogue, axes: str | None, digits: int | None) -> str:
-    body = _orbits(key, catalogue, axes, digits) if catalogue.kind == ORBIT else _wide(catalogue, axes, digits)
+    body = (
+        _orbits(key, catalogue, axes, digits) if catalogue.kind == ORBIT else _wide(catalogue, axes, digits)
+    )
     return f'<section id="{key}"><h2>{_heading(catalogue)}</h2>\n{body}</section>'
 
 

@@ -29,7 +29,10 @@ def require_shape(certificate: Certificate) -> None:
         fits = len(chart) == size and list(chart) == [name for name in variables if name in chart]
         _require(fits, f"the chart must list {size} of the variables, in their order")
     if certificate.kind == CENSUS:
-        _require(all(len(box) == len(chart) for box in claims["region"]), "a box of the region does not fit the chart")
+        _require(
+            all(len(box) == len(chart) for box in claims["region"]),
+            "a box of the region does not fit the chart",
+        )
         _require(len(witness["orbits"]) == len(claims["orbits"]), "each orbit needs one witness")
         for orbit, hints in zip(claims["orbits"], witness["orbits"], strict=True):
             _require_orbit(certificate, orbit, hints.get("times"))
@@ -39,12 +42,17 @@ def require_shape(certificate: Certificate) -> None:
         for piece, hints in zip(claims["pieces"], times, strict=True):
             _require_orbit(certificate, claims | piece, hints)
             _require(len(set(ends(piece["range"]))) == 2, "the range of a piece is a single number")
-            _require([len(tube) for tube in piece["tubes"]] == [len(chart)] * claims["length"], "wrong number of tubes")
+            _require(
+                [len(tube) for tube in piece["tubes"]] == [len(chart)] * claims["length"],
+                "wrong number of tubes",
+            )
     else:
         _require_orbit(certificate, claims, witness.get("times"))
 
 
-def _require_orbit(certificate: Certificate, claims: Mapping[str, Any], times: Sequence[object] | None) -> None:
+def _require_orbit(
+    certificate: Certificate, claims: Mapping[str, Any], times: Sequence[object] | None
+) -> None:
     length, dimension = claims["length"], certificate.system.dimension
     fits = len(claims["points"]) == length and all(len(box) == dimension for box in claims["points"])
     _require(fits, f"points must be {length} boxes of {dimension} intervals")

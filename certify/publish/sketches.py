@@ -55,9 +55,14 @@ class Frame:
 
     def _ticks(self, axis: int) -> list[tuple[int, str]]:
         lower, upper = self.bounds[axis]
-        values = [v for v in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(lower, upper) if lower <= v <= upper]
+        values = [
+            v for v in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(lower, upper) if lower <= v <= upper
+        ]
         places = self._place(np.array([[value, value] for value in values]).reshape(-1, 2))[:, axis]
-        return [(round(place), f"{value + 0:.8g}".replace("-", "−")) for place, value in zip(places, values, strict=True)]
+        return [
+            (round(place), f"{value + 0:.8g}".replace("-", "−"))
+            for place, value in zip(places, values, strict=True)
+        ]
 
 
 def _steps(points: np.ndarray) -> str:

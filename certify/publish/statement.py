@@ -103,7 +103,9 @@ def _clause_text(clause: Clause, bullet: str) -> str:
         text, _WIDTH, initial_indent=bullet, subsequent_indent=indent,
         break_long_words=False, break_on_hyphens=False,
     )  # fmt: skip
-    return "\n".join([wrapped.replace(_NO_BREAK, " "), *(f"{indent}    {as_text(line)}" for line in clause.lines)])
+    return "\n".join(
+        [wrapped.replace(_NO_BREAK, " "), *(f"{indent}    {as_text(line)}" for line in clause.lines)]
+    )
 
 
 def _clause_latex(clause: Clause) -> str:

@@ -6,9 +6,11 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from certify.errors import InputError
 from certify.publish import clauses, formulas
 from certify.publish.catalogue import CENSUS, FAMILY, Catalogue, Certificate
 from certify.publish.digits import Interval, Rectangle
+from certify.publish.folding import mirror_classes
 from certify.publish.markup import Code, Math, Sentence, joined
 from certify.publish.quantities import by_modulus, lyapunov_exponent
 from certify.publish.wide_theorems import counted_orbits, region_boxes
@@ -62,6 +64,9 @@ class Table:
     rows: Sequence[Row]
 
 
+_LENGTH, _PERIOD = Column("length", ["Length"], "length"), Column("period", ["Period"], "period")
+
+
 def tabulate(catalogue: Catalogue, wanted: Collection[str] = COLUMNS, fold: bool = False) -> list[Table]:
     """The tables of a catalogue. With `fold`, an orbit and its mirror images share a row."""
     if catalogue.kind == FAMILY:
@@ -91,6 +96,8 @@ def _census_table(catalogue: Catalogue, census: Certificate, wanted: Collection[
         *joined(region_boxes(census), " together with "),
         ".",
     ]
+    if not orbits:
+        return Table(caption, catalogue, [_LENGTH, _PERIOD], [])
     entries = [(census, _entries(orbit, str(k))) for k, orbit in enumerate(orbits, 1)]
     return _assemble(caption, catalogue, entries, wanted)
 
@@ -98,12 +105,15 @@ def _census_table(catalogue: Catalogue, census: Certificate, wanted: Collection[
 def _orbit_table(catalogue: Catalogue, wanted: Collection[str], fold: bool) -> Table:
     entries = [(one, _entries(one.claims, one.label)) for one in catalogue.certificates]
     caption = ["Periodic orbits of ", *catalogue.title, "."]
+    if len({one.claims.get("word", one.label) for one in catalogue.certificates}) < len(entries):
+        column = Column("certificate", ["SHA-256 begins"])  # a shared word does not tell rows apart
+        entries = [(one, [*row, (column, Code(one.sha256[:8]))]) for one, row in entries]
     if fold:
-        from certify.publish.folding import mirror_classes
-
         images = mirror_classes(catalogue)
         column = Column("mirror", ["Mirror image"])
-        entries = [(one, [*row, (column, _images(one, images[one]))]) for one, row in entries if one in images]
+        entries = [
+            (one, [*row, (column, _images(one, images[one]))]) for one, row in entries if one in images
+        ]
     return _assemble(caption, catalogue, entries, wanted)
 
 
@@ -117,11 +127,13 @@ def _entries(claims: Mapping[str, Any], label: str, varies: bool = False) -> lis
     name = Column("word", ["Word"], "word") if "word" in claims else Column("orbit", ["Orbit"], "word")
     entries: list[tuple[Column, Cell]] = [
         (name, Code(claims.get("word", label))),
-        (Column("length", ["Length"], "length"), claims["length"]),
-        (Column("period", ["Period"], "period"), Real(claims["period"], varies)),
+        (_LENGTH, claims["length"]),
+        (_PERIOD, Real(claims["period"], varies)),
     ]
     for k, rectangle in enumerate(by_modulus(claims["multipliers"]), 1):
-        entries.append((Column(f"multiplier_{k}", [f"Multiplier {k}"], "multipliers"), Complex(rectangle, varies)))
+        entries.append(
+            (Column(f"multiplier_{k}", [f"Multiplier {k}"], "multipliers"), Complex(rectangle, varies))
+        )
     if "unstable_dimension" in claims:
         entries.append((Column("unstable_dimension", ["Unstable"], "unstable"), claims["unstable_dimension"]))
     if (exponent := lyapunov_exponent(claims)) is not None:
@@ -142,5 +154,7 @@ def _assemble(
     columns = {column.key: column for _, row in entries for column, _ in row}
     groups = [_RANGE, *COLUMNS, None]
     kept = [column for column in columns.values() if column.group is None or column.group in wanted]
+    if not kept:
+        raise InputError(f"these certificates have nothing for the columns {','.join(wanted)}")
     rows = [Row(certificate, {column.key: cell for column, cell in row}) for certificate, row in entries]
     return Table(caption, catalogue, sorted(kept, key=lambda column: groups.index(column.group)), rows)

@@ -71,9 +71,14 @@ def latex_tables(tables: Sequence[Table], digits: int | None) -> str:
 def csv_table(tables: Sequence[Table], digits: int | None) -> str:
     """One table for programs: both ends of each enclosure, exactly or rounded outward to `digits`."""
     records = [(_fields(table, row, digits), _origin(table, row)) for table in tables for row in table.rows]
-    names = list(dict.fromkeys(name for fields, _ in records for name in fields)) or ["length", "period_lower"]
+    names = list(dict.fromkeys(name for fields, _ in records for name in fields)) or [
+        "length",
+        "period_lower",
+    ]
     stream = io.StringIO()
-    writer = csv.DictWriter(stream, [*names, "system", "kind", "status", "file", "sha256"], lineterminator="\n")
+    writer = csv.DictWriter(
+        stream, [*names, "system", "kind", "status", "file", "sha256"], lineterminator="\n"
+    )
     writer.writeheader()
     writer.writerows({**fields, **origin} for fields, origin in records)
     return stream.getvalue()
@@ -92,7 +97,10 @@ def _legend(table: Table) -> str:
 
 def _grid(table: Table, digits: int | None, convert: Callable[[Sentence], str]) -> list[list[str]]:
     head = [convert(column.title) for column in table.columns]
-    return [head, *([convert([printed(row, column, digits)]) for column in table.columns] for row in table.rows)]
+    return [
+        head,
+        *([convert([printed(row, column, digits)]) for column in table.columns] for row in table.rows),
+    ]
 
 
 def _fields(table: Table, row: Row, digits: int | None) -> dict[str, str]:

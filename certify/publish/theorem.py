@@ -52,7 +52,9 @@ def _existence(certificate: Certificate, digits: int | None) -> Clause:
         start = f"There is exactly one solution that closes up after {clauses.crossings(len(boxes))}, "
         sentence = f"{start}from time 0 on, in {where}"
     else:
-        sentence = f"There is exactly one periodic orbit with {clauses.crossings(len(boxes))} a period in {where}"
+        sentence = (
+            f"There is exactly one periodic orbit with {clauses.crossings(len(boxes))} a period in {where}"
+        )
     lines: list[Sentence] = []
     for k, sides in enumerate(boxes, 1):
         number: list[Span] = [f"({k}) "]
@@ -65,7 +67,9 @@ def _existence(certificate: Certificate, digits: int | None) -> Clause:
 
 
 def _multipliers(certificate: Certificate, digits: int | None) -> Clause:
-    printed = [formulas.complex_enclosure(one, digits) for one in by_modulus(certificate.claims["multipliers"])]
+    printed = [
+        formulas.complex_enclosure(one, digits) for one in by_modulus(certificate.claims["multipliers"])
+    ]
     verb = "lie one in each of" if any("[" in one.text for one in printed) else "are"
     subject = clauses.its_multipliers(certificate.document)
     return Clause([f"{subject}, counted with multiplicity, {verb}"], [[one] for one in printed])

@@ -38,7 +38,8 @@ def family_theorem(family: Certificate, digits: int | None) -> tuple[list[Clause
     period = formulas.interval(claims["period"], digits)
     conclusions.append(Clause([f"{clauses.its_period(document)} lies in ", period, "."]))
     lines = [
-        [formulas.lies_in(parameter, piece["range"]), ": ", *_piece(piece, digits)] for piece in claims["pieces"]
+        [formulas.lies_in(parameter, piece["range"]), ": ", *_piece(piece, digits)]
+        for piece in claims["pieces"]
     ]
     subject = clauses.its_multipliers(document)
     conclusions.append(Clause([f"{subject} and its period lie, piece by piece, in these sets:"], lines))
@@ -52,14 +53,21 @@ def census_theorem(census: Certificate, digits: int | None) -> tuple[list[Clause
     shape = "this closed box" if len(boxes) == 1 else "the union of these closed boxes"
     amount = f"exactly {counted(len(orbits), 'periodic orbit')}" if orbits else "no periodic orbit"
     conclusions = [
-        Clause([f"Let the region be {shape}{'' if clauses.is_forced(census.document) else ' of the section'}:"], boxes),
+        Clause(
+            [f"Let the region be {shape}{'' if clauses.is_forced(census.document) else ' of the section'}:"],
+            boxes,
+        ),
         Clause([f"The system has {amount} with ", *counted_orbits(census), "."]),
     ]
     if orbits:
         transversal = "" if clauses.is_forced(census.document) else "transversal and "
         lines = [line for k, orbit in enumerate(orbits, 1) for line in _listed(census, k, orbit, digits)]
-        conclusions.append(Clause([f"Each has its crossings {transversal}strictly inside the region:"], lines))
-    return conclusions, "Nothing is claimed of orbits with more crossings, with none, or with one outside the region."
+        conclusions.append(
+            Clause([f"Each has its crossings {transversal}strictly inside the region:"], lines)
+        )
+    slower = "with a longer flight, " if "max_flight_time" in census.claims else ""
+    others = f"with more crossings, with none, {slower}or with a crossing outside the region"
+    return conclusions, f"Nothing is claimed of orbits {others}."
 
 
 def counted_orbits(census: Certificate) -> list[Span]:
@@ -69,12 +77,15 @@ def counted_orbits(census: Certificate) -> list[Span]:
     spans: list[Span] = [f"{number} a period, all in the region"]
     if "max_flight_time" in census.claims:
         limit = census.claims["max_flight_time"]
-        spans += [", and at most the time ", formulas.enclosure((limit, limit), None), " from each to the next"]
+        spans += [" and each at most ", formulas.enclosure((limit, limit), None), " time units from the next"]
     return spans
 
 
 def region_boxes(census: Certificate) -> list[list[Span]]:
-    return [joined(line[1:] for line in clauses.box(census.claims["chart"], sides)) for sides in census.claims["region"]]
+    return [
+        joined(line[1:] for line in clauses.box(census.claims["chart"], sides))
+        for sides in census.claims["region"]
+    ]
 
 
 def _piece(piece: Claims, digits: int) -> list[Span]:
@@ -90,7 +101,10 @@ def _listed(census: Certificate, number: int, orbit: Claims, digits: int | None)
     return [
         [f"({number}) ", *word, f"{counted(orbit['length'], 'crossing')}, period ", period],
         [indent, *_spectrum(orbit, multipliers)],
-        *([indent, "at ", *clauses.point(census.system.variables, sides, digits)] for sides in orbit["points"]),
+        *(
+            [indent, "at ", *clauses.point(census.system.variables, sides, digits)]
+            for sides in orbit["points"]
+        ),
         *([indent, *clause.sentence] for clause in clauses.averages(orbit, digits)),
     ]
 

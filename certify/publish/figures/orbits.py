@@ -41,7 +41,9 @@ def orbit_sheets(catalogue: Catalogue, axes: str | None) -> list[Sheet]:
         panel = _panels(band, 1, 1, names)[0]
         for certificate, curve, colour in zip(certificates, curves, COLOURS, strict=False):
             label = f"{lettering.word(certificate.label, 24)}, {_period(certificate)}"
-            _draw(panel, curve, names, colour, ORANGE if len(curves) == 1 else colour, 3.5)[0].set_label(label)
+            _draw(panel, curve, names, colour, ORANGE if len(curves) == 1 else colour, 3.5)[0].set_label(
+                label
+            )
         _frame(panel, limits(np.vstack([curve.along(names) for curve in curves])), 5)
         lettering.name_axes(panel, names)
         lines = panel.get_lines()[::2]
@@ -63,7 +65,9 @@ def gallery_sheets(catalogue: Catalogue, axes: str | None, columns: int | None =
         some = list(zip(certificates[start : start + step], curves[start : start + step], strict=True))
         side = (width - 0.5) / columns
         height = 0.45 + math.ceil(len(some) / columns) * (0.85 * side + 0.3)
-        sheets.append(_sheet(catalogue, partial(_draw_gallery, some, names, bounds, columns, side), width, height))
+        sheets.append(
+            _sheet(catalogue, partial(_draw_gallery, some, names, bounds, columns, side), width, height)
+        )
     return sheets
 
 
@@ -73,7 +77,9 @@ def return_map_sheets(catalogue: Catalogue, axes: str | None) -> list[Sheet]:
     cycles = [approx_crossings(one.claims) for one in reversed(catalogue.certificates)]  # short ones on top
     here, following = np.vstack(cycles), np.vstack([np.roll(cycle, -1, axis=0) for cycle in cycles])
     lengths = np.concatenate([[len(cycle)] * len(cycle) for cycle in cycles])
-    names = parse_axes(axes, variables, (1, 2)) or _on_section(here, variables, catalogue.system.section is None)
+    names = parse_axes(axes, variables, (1, 2)) or _on_section(
+        here, variables, catalogue.system.section is None
+    )
     indices = [variables.index(name) for name in names]
 
     def draw(band: SubFigure) -> None:
@@ -91,7 +97,9 @@ def return_map_sheets(catalogue: Catalogue, axes: str | None) -> list[Sheet]:
             lettering.caption(list(panels), ["Crossings of the section", "Return map"])
         panels[-1].scatter(here[:, indices[0]], following[:, indices[0]], **dots)
         frame_return_map(panels[-1], limits(here[:, indices])[0], names[0])
-        band.colorbar(colours, ax=panels, label="Length", ticks=MaxNLocator(integer=True, min_n_ticks=1), aspect=30)
+        band.colorbar(
+            colours, ax=panels, label="Length", ticks=MaxNLocator(integer=True, min_n_ticks=1), aspect=30
+        )
 
     return [_sheet(catalogue, draw, FULL_WIDTH if len(names) == 2 else COLUMN_WIDTH + 0.4, 3.1)]
 
@@ -99,7 +107,9 @@ def return_map_sheets(catalogue: Catalogue, axes: str | None) -> list[Sheet]:
 def frame_return_map(panel: Axes, bounds: Sequence[float], name: str) -> None:
     """Equal ranges, the diagonal, and the names of the axes."""
     panel.plot(bounds, bounds, color="0.6", linewidth=0.5, linestyle="--", zorder=0)
-    panel.set(xlim=bounds, ylim=bounds, xlabel=lettering.symbol(name, "k"), ylabel=lettering.symbol(name, "k+1"))
+    panel.set(
+        xlim=bounds, ylim=bounds, xlabel=lettering.symbol(name, "k"), ylabel=lettering.symbol(name, "k+1")
+    )
 
 
 def _draw_gallery(
@@ -112,10 +122,14 @@ def _draw_gallery(
 ) -> None:
     panels = _panels(band, math.ceil(len(orbits) / columns), columns, names)
     for k, (panel, (certificate, curve)) in enumerate(zip(panels, orbits, strict=False)):
-        _draw(panel, curve, names, BLUE, ORANGE, min(3.0, 1.2 + side))[0].set_linewidth(min(0.8, 0.2 + 0.3 * side))
+        _draw(panel, curve, names, BLUE, ORANGE, min(3.0, 1.2 + side))[0].set_linewidth(
+            min(0.8, 0.2 + 0.3 * side)
+        )
         _frame(panel, bounds, 3)
         label = lettering.word(certificate.label, int(side * _LETTERS_AN_INCH))
-        panel.set_title(f"{label}\n{_period(certificate)}", fontsize=min(9, 4 + 4 * side), pad=3)
+        panel.set_title(
+            f"{label}\n{_period(certificate)}", fontsize=min(9, 4 + 4 * side), pad=3, linespacing=1.0
+        )
         if len(names) == 3:
             lettering.name_axes(panel, names)
         else:
@@ -155,7 +169,9 @@ def _frame(panel: Any, bounds: np.ndarray, ticks: int) -> None:
 def _columns(count: int) -> int:
     """A grid that is somewhat wider than tall, with few empty places."""
     least = min(math.ceil(math.sqrt(count)), _MOST_COLUMNS)
-    return min(range(least, min(least + 2, _MOST_COLUMNS) + 1), key=lambda columns: -count % columns + columns)
+    return min(
+        range(least, min(least + 2, _MOST_COLUMNS) + 1), key=lambda columns: -count % columns + columns
+    )
 
 
 def _on_section(points: np.ndarray, variables: Sequence[str], forced: bool) -> tuple[str, ...]:

@@ -84,7 +84,9 @@ def render(sheets: Sequence[Sheet], output: Output) -> bytes:
                 for sheet in sheets:
                     pages.savefig(_figure([sheet], output), dpi=output.dpi)
         else:
-            metadata = {"Description": output.description} | ({"Date": None} if output.format == "svg" else {})
+            metadata = {"Description": output.description} | (
+                {"Date": None} if output.format == "svg" else {}
+            )
             _figure(sheets, output).savefig(stream, format=output.format, dpi=output.dpi, metadata=metadata)
     return stream.getvalue()
 
@@ -113,7 +115,9 @@ def _figure(sheets: Sequence[Sheet], output: Output) -> Figure:
     bands = figure.subfigures(len(sheets), 1, squeeze=False, height_ratios=heights)[:, 0]
     for sheet, heading, band in zip(sheets, headings, bands, strict=True):
         if heading:
-            band.suptitle("\n".join(heading), color="#b00020" if sheet.unchecked else "black")
+            band.suptitle(
+                "\n".join(heading), color="#b00020" if sheet.unchecked else "black", linespacing=1.1
+            )
         sheet.draw(band)
     return figure
 

@@ -93,7 +93,14 @@ def _window(scene: _Scene, band: SubFigure) -> None:
     inside = loops.distances(trace, cuts[0], cuts[0] + round(trace.window / trace.dt))
     one.axvspan(0, trace.dead_zone, color="#e6e8eb", linewidth=0, label="dead zone")
     one.semilogy(trace.dt * np.arange(1, len(inside)), inside[1:], color=BLUE)
-    one.plot(trace.dt * (cuts[1] - cuts[0]), inside[cuts[1] - cuts[0]], "o", color=ORANGE, markersize=4, label="cut")
+    one.plot(
+        trace.dt * (cuts[1] - cuts[0]),
+        inside[cuts[1] - cuts[0]],
+        "o",
+        color=ORANGE,
+        markersize=4,
+        label="cut",
+    )
     one.set(xlim=(0, trace.window), xlabel="Time from the start", ylabel="Distance in signature")
     one.legend(loc="best", handlelength=1, handletextpad=0.4)
     nearest, apart = loops.drift(trace, cuts)
@@ -113,7 +120,10 @@ def _cuts(scene: _Scene, band: SubFigure) -> None:
     curve.plot(*trace.signature[scene.shown][:, pair].T, color=GREY, linewidth=0.3)
     _frame(curve, trace.signature[scene.shown], pair, _SIMILARITY)
     _backdrop(space, scene)
-    for cuts, colour, label in ((trace.cuts[~trace.kept], BLUE, "dropped"), (trace.cuts[trace.kept], ORANGE, "kept")):
+    for cuts, colour, label in (
+        (trace.cuts[~trace.kept], BLUE, "dropped"),
+        (trace.cuts[trace.kept], ORANGE, "kept"),
+    ):
         if len(cuts):
             curve.plot(*trace.signature[cuts][:, pair].T, "o", color=colour, markersize=2.2)
             space.plot(*scene.path[cuts].T, "o", color=colour, markersize=2.2, label=f"{len(cuts):,} {label}")
@@ -138,7 +148,9 @@ def _frame(
     finite = curve[np.isfinite(curve).all(axis=1)]
     has_poles = labels is _SIMILARITY and not finite[:, 2].any() and (np.abs(finite) > _POLE).any()
     finite, outlying = (np.arcsinh(finite), _OUTLYING_AT_POLES) if has_poles else (finite, outlying)
-    bounds = limits(np.percentile(finite[:, pair], [outlying, 100 - outlying], axis=0) if len(finite) else finite[:, pair])
+    bounds = limits(
+        np.percentile(finite[:, pair], [outlying, 100 - outlying], axis=0) if len(finite) else finite[:, pair]
+    )
     if has_poles:
         for line in panel.get_lines():
             points = np.array(line.get_xydata())

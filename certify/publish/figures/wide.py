@@ -16,7 +16,15 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from certify.publish.catalogue import Catalogue, Certificate
-from certify.publish.curves import Curve, approx_census_curves, approx_family_curve, drawable, limits, projection
+from certify.publish.clauses import Claims
+from certify.publish.curves import (
+    Curve,
+    approx_census_curves,
+    approx_family_curve,
+    drawable,
+    limits,
+    projection,
+)
 from certify.publish.digits import ends
 from certify.publish.figures import lettering
 from certify.publish.figures.orbits import frame_return_map
@@ -26,7 +34,8 @@ from certify.terminal import counted
 
 _MEMBERS = 7
 _MARKERS = "os^Dv<>Ph"
-_MOST_IN_LEGEND = 16
+_MOST_IN_LEGEND, _MOST_VIEWS = 16, 4
+_SPECK = 0.04  # of the whole view
 
 
 def family_sheet(catalogue: Catalogue, family: Certificate, axes: str | None) -> Sheet:
@@ -50,11 +59,17 @@ def family_sheet(catalogue: Catalogue, family: Certificate, axes: str | None) ->
         _enclosures(panels["c"], moduli)
         _scale_moduli(panels["c"], [float(end) for _, modulus in moduli for end in modulus])
         panels["b"].set(ylabel="$T$", xlim=(float(lower), float(upper)))
-        panels["c"].set(ylabel=r"$|\Lambda|$", xlabel=lettering.symbol(name), xlim=(float(lower), float(upper)))
+        panels["c"].set(
+            ylabel=r"$|\Lambda|$", xlabel=lettering.symbol(name), xlim=(float(lower), float(upper))
+        )
         panels["b"].tick_params(labelbottom=False)
-        subject = f"The family {lettering.word(family.label, 24)}" if "word" in family.claims else "The family"
+        subject = (
+            f"The family {lettering.word(family.label, 24)}" if "word" in family.claims else "The family"
+        )
         period = f"Enclosures of the period, {counted(len(pieces), 'piece')}"
-        lettering.caption([panels[key] for key in "abc"], [subject, period, "Enclosures of the leading multiplier"])
+        lettering.caption(
+            [panels[key] for key in "abc"], [subject, period, "Enclosures of the leading multiplier"]
+        )
 
     return Sheet(draw, FULL_WIDTH, 3.3, lettering.catalogue_title(catalogue, FULL_WIDTH), not family.verified)
 
@@ -63,39 +78,54 @@ def census_sheet(catalogue: Catalogue, census: Certificate, axes: str | None) ->
     """The region with the listed orbits' crossings, their return map, and the orbits themselves."""
     curves, chart = approx_census_curves(census), census.claims["chart"][:2]
     names = projection(curves, axes, (2,)) if curves else ()
-    labels = [orbit.get("word", f"({k})") for k, orbit in enumerate(census.claims["orbits"], 1)]
+    labels = [_orbit_label(k, orbit) for k, orbit in enumerate(census.claims["orbits"], 1)]
+    boxes = _plane_boxes(census)
+    views = _views(boxes)
     most = census.claims["max_length"]
     summary = f"{counted(len(curves), 'orbit') if curves else 'No orbit'} of length {'≤ ' * (most > 1)}{most}"
     limit = census.claims.get("max_flight_time")
     condition = f"\nwith flight times ≤ {lettering.plain(limit)}" if limit else ""
 
     def draw(band: SubFigure) -> None:
-        panels = band.subplots(1, 3 if curves else 1, squeeze=False)[0]
-        _region(panels[0], census)
+        grid = band.add_gridspec(len(views), 3 if curves else 1)
+        regions = [band.add_subplot(grid[k, 0]) for k in range(len(views))]
+        for panel, view in zip(regions, views, strict=True):
+            _region(panel, boxes, view, chart, curves)
         if not curves:
-            panels[0].set_title(f"{summary} in the region{condition}")
+            regions[0].set_title(f"{summary} in the region{condition}")
             return
-        _listed(panels, curves, chart, names)
-        lettering.caption(list(panels), [f"Region: {summary}{condition}", "Return map", "Orbits"])
-        if len(curves) <= _MOST_IN_LEGEND:
-            texts = [
-                f"{lettering.word(label, 10)} {lettering.proved('T', orbit['period'], 6)}"
-                for label, orbit in zip(labels, census.claims["orbits"], strict=True)
-            ]
-            band.legend(panels[0].get_lines(), texts, loc="outside lower center", ncols=4, handletextpad=0)
+        returns, space = band.add_subplot(grid[:, 1]), band.add_subplot(grid[:, 2])
+        _listed(returns, space, curves, chart[0], names)
+        frame_return_map(returns, _hull(boxes)[0], chart[0])
+        lettering.caption(
+            [regions[0], returns, space], [f"Region: {summary}{condition}", "Return map", "Orbits"]
+        )
+        if legend:
+            band.legend(
+                returns.get_lines()[: len(labels)],
+                labels,
+                loc="outside lower center",
+                ncols=4,
+                handletextpad=0,
+            )
 
     width = FULL_WIDTH if curves else COLUMN_WIDTH
     legend = 0.17 * -(-len(curves) // 4) if len(curves) <= _MOST_IN_LEGEND else 0
-    return Sheet(draw, width, 2.6 + legend, lettering.catalogue_title(catalogue, width), not census.verified)
+    height = max(2.6, 1.3 * len(views)) + legend
+    return Sheet(draw, width, height, lettering.catalogue_title(catalogue, width), not census.verified)
 
 
-def _enclosures(panel: Axes, boxes: Sequence[tuple[Sequence[str], Sequence[str] | Sequence[Decimal]]]) -> None:
+def _enclosures(
+    panel: Axes, boxes: Sequence[tuple[Sequence[str], Sequence[str] | Sequence[Decimal]]]
+) -> None:
     for span, bounds in boxes:
         lower, upper = map(drawable, bounds)
-        panel.fill_between(list(map(drawable, span)), lower, upper, facecolor="#b9d3ea", edgecolor=BLUE, linewidth=0.4)
+        panel.fill_between(
+            list(map(drawable, span)), lower, upper, facecolor="#b9d3ea", edgecolor=BLUE, linewidth=0.4
+        )
 
 
-def _leading_modulus(piece: dict) -> tuple[Decimal, Decimal]:
+def _leading_modulus(piece: Claims) -> tuple[Decimal, Decimal]:
     least = max(squared_modulus(one)[0] for one in piece["multipliers"])
     return least.sqrt(), squared_modulus(by_modulus(piece["multipliers"])[0])[1].sqrt()
 
@@ -109,29 +139,48 @@ def _scale_moduli(panel: Axes, moduli: Sequence[float]) -> None:
         panel.axhline(1, color="0.4", linewidth=0.5, linestyle="--")
 
 
-def _region(panel: Axes, census: Certificate) -> None:
-    """The first two coordinates of the region. One of a single dimension is a strip."""
-    chart = census.claims["chart"][:2]
+def _orbit_label(number: int, orbit: Claims) -> str:
+    name = f"{lettering.word(orbit['word'], 10)}," if "word" in orbit else f"({number})"
+    return f"{name} {lettering.proved('T', orbit['period'], 6)}"
+
+
+def _plane_boxes(census: Certificate) -> np.ndarray:
+    """The region's boxes (m, 2, 2) in its first two coordinates. Those of one dimension become strips."""
     boxes = np.array([[list(map(drawable, side)) for side in box[:2]] for box in census.claims["region"]])
-    if len(chart) == 1:
-        boxes = np.hstack([boxes, np.broadcast_to([-1.0, 1.0], boxes.shape)])
+    return boxes if boxes.shape[1] == 2 else np.hstack([boxes, np.broadcast_to([-1.0, 1.0], boxes.shape)])
+
+
+def _hull(boxes: np.ndarray) -> np.ndarray:
+    return limits(boxes.transpose(0, 2, 1).reshape(-1, 2))
+
+
+def _views(boxes: np.ndarray) -> list[np.ndarray]:
+    """One view of the whole region; or one of each box, if a few boxes would be mere specks in it."""
+    specks = (np.ptp(boxes, axis=2) < _SPECK * np.ptp(_hull(boxes), axis=1)).any()
+    return [_hull(box[None]) for box in boxes] if specks and len(boxes) <= _MOST_VIEWS else [_hull(boxes)]
+
+
+def _region(
+    panel: Axes, boxes: np.ndarray, view: np.ndarray, chart: Sequence[str], curves: Sequence[Curve]
+) -> None:
     for (left, right), (bottom, top) in boxes:
         size = right - left, top - bottom
         panel.add_patch(Rectangle((left, bottom), *size, facecolor="#eceef0", edgecolor=GREY, linewidth=0.6))
-    across, up = limits(boxes.transpose(0, 2, 1).reshape(-1, 2))
-    panel.set(xlim=across, ylim=up)
-    panel.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    for curve, colour, marker in zip(curves, cycle(COLOURS), cycle(_MARKERS)):
+        points = np.column_stack([curve.crossings_along(chart), np.zeros(len(curve.crossings))])
+        panel.plot(points[:, 0], points[:, 1], marker, color=colour, markersize=3.5)
+    panel.set(xlim=view[0], ylim=view[1])
+    panel.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     if len(chart) == 1:
         panel.set(ylim=(-4, 4), yticks=[])
     lettering.name_axes(panel, chart)
 
 
-def _listed(panels: np.ndarray, curves: Sequence[Curve], chart: Sequence[str], names: Sequence[str]) -> None:
-    region, returns, space = panels
+def _listed(
+    returns: Axes, space: Axes, curves: Sequence[Curve], coordinate: str, names: Sequence[str]
+) -> None:
     for curve, colour, marker in zip(curves, cycle(COLOURS), cycle(_MARKERS)):
-        points = np.column_stack([curve.crossings_along(chart), np.zeros(len(curve.crossings))])
-        region.plot(points[:, 0], points[:, 1], marker, color=colour, markersize=3.5)
-        returns.plot(points[:, 0], np.roll(points[:, 0], -1), marker, color=colour, markersize=3.5)
+        values = curve.crossings_along([coordinate])[:, 0]
+        returns.plot(values, np.roll(values, -1), marker, color=colour, markersize=3.5)
         space.plot(*curve.along(names).T, color=colour, linewidth=0.5)
-    frame_return_map(returns, region.get_xlim(), chart[0])
     lettering.name_axes(space, names)
