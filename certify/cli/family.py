@@ -18,13 +18,10 @@ from certify.cli import BAD_INPUT, NOT_PROVED, options
 from certify.cli.finding import read_request, search
 from certify.cli.summary import as_expected
 from certify.errors import InputError, NotProved
-from certify.finding import Candidate
-from certify.publish.digits import format_interval
+from certify.finding import Candidate, Findings, SearchRequest
 from certify.system import Settings, System
 from certify.terminal import aligned, counted, note, progress, say
-from certify.wide import Family, anchor_system, prove_family
-
-_PERIOD_DIGITS = 8
+from certify.wide import Family, anchor_systems, prove_family
 
 
 def prove_families(args: argparse.Namespace, original: System, settings: Settings) -> int:
@@ -35,14 +32,13 @@ def prove_families(args: argparse.Namespace, original: System, settings: Setting
         if getattr(args, option):
             raise InputError(f"--{option} applies to single orbits, not to a range of a parameter")
     [(name, (lower, upper))] = settings.ranges.items()
-    system = anchor_system(settings.system.with_parameters({name: original.parameters[name]}), name, lower, upper)
+    own = {name: original.parameters[name]}
+    anchors = anchor_systems(settings.system.with_parameters(own), name, lower, upper)
     span = f"{rational_text(lower)}..{rational_text(upper)}"
-    out = args.out or options.folder_for(original, system, ranges={name: span})
-    request = read_request(args, system)
-    if system.section is not None or system.frequency is not None:
-        Folder(out, system, varied=name)  # refuses the wrong folder now, rather than after the search
-    note(f"Searching at {name} = {system.parameters[name]}.")
-    findings = search(system, request)
+    out = args.out or options.folder_for(original, anchors[0], ranges={name: span})
+    if original.section is not None or original.frequency is not None:
+        Folder(out, anchors[0], varied=name)  # refuses the wrong folder now, rather than after the search
+    findings = _search(anchors, name, read_request(args, anchors[0]))
     if not findings.candidates:
         log_fruitless(out, findings, options.recorded(args))
         return NOT_PROVED
@@ -53,11 +49,23 @@ def prove_families(args: argparse.Namespace, original: System, settings: Setting
         folder.log(end_entry(statuses))
     if rows:
         say(aligned([("file", "length", name, "pieces", "period"), *rows]) + "\n")
-    say(f"Proved {counted(len(rows), 'branch', 'branches')} of periodic orbits of {system.name}. See {out}.")
+    proved = f"Proved {counted(len(rows), 'branch', 'branches')} of periodic orbits of {original.name}"
+    shortfall = f", but not all that was asked for {name} = {span}" if statuses["failed"] else ""
+    say(f"{proved}{shortfall}.{f' Certificates in {out}.' if rows else ''}")
     expected = as_expected(args.expect, len(rows))
     if statuses["conflict"]:
         return BAD_INPUT
     return 0 if expected and not findings.failures and not statuses["failed"] else NOT_PROVED
+
+
+def _search(anchors: list[System], name: str, request: SearchRequest) -> Findings:
+    """The findings at the first value that has any: a branch need not span the range."""
+    for system in anchors:
+        note(f"Searching at {name} = {system.parameters[name]}.")
+        findings = search(system, request)
+        if findings.candidates:
+            break
+    return findings
 
 
 def _prove_all(
@@ -98,5 +106,5 @@ def _follow(system: System, name: str, lower: Fraction, upper: Fraction, candida
 def _row(family: Family, parameter: str) -> tuple[str, ...]:
     claims = family.document["claims"]
     span = "..".join(family.document["system"]["parameters"][parameter])
-    period = format_interval(claims["period"], _PERIOD_DIGITS)
+    period = f"[{', '.join(claims['period'])}]"
     return f"{family.name}.json", str(claims["length"]), span, str(len(claims["pieces"])), period

@@ -13,13 +13,15 @@ from certify.errors import NotProved
 from certify.proof.wide.boxes import Interval
 from certify.proof.wide.equations import Equations
 from certify.proof.wide.piece import Piece, prove_piece, require_join
-from certify.proof.wide.tubes import Guide, approx_proposal
+from certify.proof.wide.tubes import Guide, Proposal, approx_proposal
+from certify.wide.claims import states_stability
 from certify.wide.decimals import magnitude, outward
 
 MAX_PIECES = 2000  # in each direction
 FIRST_CUTS = (2,) * 6 + (4,) * 3 + (16,) * 4  # by which the first piece is narrowed, try after try
 GROWTH, SHRINKAGE = Fraction(5, 4), Fraction(3, 5)
 NARROWEST = Fraction(1, 300)  # of the widest piece so far: below this, the branch is given up
+WIDEST_UNDECIDED = Fraction(1, 32)  # of the range
 _NEAR_ONE = 0.25
 
 
@@ -56,7 +58,7 @@ class Follower:
                 radii = np.array([tube.radii for tube in proposal.tubes], float)
                 if not (abs(proposal.approx_points(value) - points) < radii).all():
                     raise NotProved("Newton's method leads to another orbit")
-                return prove_piece(self._equations, proposal, self._word)
+                return self._prove(proposal)
             except NotProved as failure:
                 reason = str(failure)
             reach /= cut
@@ -69,9 +71,11 @@ class Follower:
         """The pieces from `last` towards the lower (0) or upper (1) end, and why they stop short of it."""
         pieces: list[Piece] = []
         width = widest = _width(last)
-        reason = f"it needs more than {MAX_PIECES} pieces"
+        reason = "the pieces become too narrow"
         while last.proposal.span[end] != self._span[end]:
-            if width < NARROWEST * widest or len(pieces) == MAX_PIECES:
+            if len(pieces) == MAX_PIECES:
+                return pieces, self._stop(last, end, f"it needs more than {MAX_PIECES} pieces")
+            if width < NARROWEST * widest:
                 return pieces, self._stop(last, end, reason)
             try:
                 last = self._next_piece(last, end, width)
@@ -81,7 +85,6 @@ class Follower:
                 continue
             pieces.append(last)
             self._report(_width(last))
-            reason = f"it needs more than {MAX_PIECES} pieces"
             width, widest = GROWTH * _width(last), max(widest, _width(last))
         return pieces, None
 
@@ -91,8 +94,16 @@ class Follower:
         width = left / 2 if width < left < 2 * width else width  # leaves no sliver
         span = (edge, self._clipped(edge, edge + width)[1]) if end else (self._clipped(edge - width, edge)[0], edge)
         guide = Guide(edge, last.proposal.approx_points(edge), last.proposal.approx_slopes(edge))
-        piece = prove_piece(self._equations, approx_proposal(self._equations, span, guide), self._word)
+        piece = self._prove(approx_proposal(self._equations, span, guide))
         require_join(*((last, piece) if end else (piece, last)))
+        return piece
+
+    def _prove(self, proposal: Proposal) -> Piece:
+        """A wide piece is refused if narrower ones would say more about stability."""
+        piece = prove_piece(self._equations, proposal, self._word)
+        wide = _width(piece) > WIDEST_UNDECIDED * (self._span[1] - self._span[0])
+        if wide and not states_stability(piece.enclosure.multipliers) and any(map(states_stability, piece.end_multipliers)):
+            raise NotProved("the stability may change")
         return piece
 
     def _clipped(self, lower: Fraction, upper: Fraction) -> Interval:
@@ -103,7 +114,7 @@ class Follower:
     def _stop(self, last: Piece, end: int, reason: str) -> str:
         edge, goal = (rational_text(span[end]) for span in (last.proposal.span, self._span))
         text = f"the branch stops at {self._name} = {edge}, short of {goal}: {reason}."
-        for (lower, upper), (bottom, top) in last.enclosure.multipliers:
+        for (lower, upper), (bottom, top) in last.end_multipliers[end]:
             if max(lower - 1, 1 - upper, bottom, -top) < _NEAR_ONE:
                 return f"{text} A multiplier is near 1 there, as it is at a fold or another bifurcation."
         return f"{text} If the orbit goes on, another section may follow it further."

@@ -3,32 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from certify.certificate.encoding import Document
-from certify.certificate.naming import digest_name, word_name
+from certify.certificate.naming import digest_name, rational_text, word_name
 from certify.certificate.rounding import exact_decimal, parse_decimal
-from certify.certificate.statement import Rectangle, unstable_dimension
 from certify.errors import InputError, NotProved
-from certify.proof.wide.boxes import Box, Interval
+from certify.proof.wide.boxes import Interval
 from certify.proof.wide.equations import Equations, approx_normal
 from certify.proof.wide.piece import Piece
-from certify.proof.wide.spectrum import REAL
 from certify.system import System, rational_value
 from certify.wide.branch import Follower
-from certify.wide.decimals import decimal, magnitude, outward, padded
+from certify.wide.claims import piece_claims
+from certify.wide.decimals import decimal, magnitude, outward
 
 if TYPE_CHECKING:
     from certify.finding import Candidate
 
 _LARGEST_END = 10**30
 _NARROWEST_RANGE = Fraction(1, 10**30)
-_PERIOD_ROOM = Fraction(1, 10**5)
-_MULTIPLIER_ROOM = Fraction(1, 200)
+_OTHER_ANCHORS = (Fraction(1, 2), Fraction(7, 8), Fraction(1, 8), Fraction(1), Fraction(0))  # shares of the range
 _PROGRESS_STEPS = 100
 
 
@@ -40,25 +39,36 @@ class Family(NamedTuple):
     stops: tuple[str, ...]
 
 
-def anchor_system(system: System, parameter: str, lower: Fraction, upper: Fraction) -> System:
-    """The system at which to look for orbits: this one if its value is in the range, or else the middle.
+def anchor_systems(system: System, parameter: str, lower: Fraction, upper: Fraction) -> list[System]:
+    """The systems at which to look for orbits, in turn: this one if its value is in the range, then others.
 
-    Raises InputError if the parameter cannot be free, as a multiple of the forcing frequency cannot.
+    Raises InputError if the parameter cannot have this range.
     """
+    _require_free(system, parameter, lower, upper)
+    own = rational_value(system.parameters[parameter], system.parameters)
+    values = [own] if own is not None and lower <= own <= upper else []
+    values += [lower + share * (upper - lower) for share in _OTHER_ANCHORS]
+    anchors = []
+    for value in dict.fromkeys(values):
+        with suppress(InputError):  # the system need not be defined at every value
+            anchors.append(system.with_parameters({parameter: rational_text(value)}))
+    if not anchors:
+        raise InputError(f"{system.name} is not defined for these values of {parameter}")
+    return anchors
+
+
+def _require_free(system: System, parameter: str, lower: Fraction, upper: Fraction) -> None:
+    if parameter not in system.parameters:
+        raise InputError(f"{system.name} has no parameter {parameter[:40]!r}")
     if max(-lower, upper) > _LARGEST_END or upper - lower < _NARROWEST_RANGE:
         raise InputError(f"the range of {parameter} must lie within -1e30..1e30 and be at least 1e-30 wide")
-    value = rational_value(system.parameters[parameter], system.parameters)
-    if value is None or not lower <= value <= upper:
-        value = (lower + upper) / 2
-        system = system.with_parameters({parameter: value})
     try:
         # The rules of form treat these sums as they treat a free parameter: as atoms. One could equal an atom
         # of the system; both cannot.
         for zero in ("0*pi", "pi*0"):
-            system.with_parameters({parameter: f"{value} + {zero}"})
+            system.with_parameters({parameter: f"{(lower + upper) / 2} + {zero}"})
     except InputError as error:
         raise InputError(f"{parameter} cannot vary: with a range for it, {error}") from None
-    return system
 
 
 def prove_family(
@@ -71,11 +81,12 @@ def prove_family(
 ) -> Family:
     """Follow `candidate`, an orbit of `system`, over as much of the range as can be proved.
 
-    `system` must have its section, and be as `anchor_system` returns it. An end of the range that is no
+    `system` must have its section, and be one of `anchor_systems`. An end of the range that is no
     decimal is rounded outward. Raises NotProved if no part of the range is proved.
     """
+    _require_free(system, parameter, lower, upper)
     value = rational_value(system.parameters[parameter], system.parameters)
-    if value is None or anchor_system(system, parameter, lower, upper) != system:
+    if value is None or not lower <= value <= upper:
         raise InputError(f"the system's own value of {parameter} must be a rational number in the range")
     word = candidate.word if system.symbols else None
     if system.symbols and len(word or "") != len(candidate.points):
@@ -111,7 +122,7 @@ def _chart(system: System) -> list[str]:
 
 def _document(equations: Equations, word: str | None, pieces: Sequence[Piece]) -> Document:
     system, (parameter,) = equations.system, equations.free
-    entries = [_piece_claims(equations, piece) for piece in pieces]
+    entries = [piece_claims(equations, piece) for piece in pieces]
     header = system.header()
     header["system"]["parameters"][parameter] = [entries[0]["range"][0], entries[-1]["range"][1]]
     periods = [end for entry in entries for end in entry["period"]]
@@ -126,42 +137,3 @@ def _document(equations: Equations, word: str | None, pieces: Sequence[Piece]) -
     witness = {} if equations.forced else {"times": times}
     kind = {"format": "orbit-certificate", "version": 1, "kind": "orbit-family"}
     return {**kind, **header, "claims": claims, "witness": witness}
-
-
-def _piece_claims(equations: Equations, piece: Piece) -> dict[str, Any]:
-    tubes, (points, period, multipliers) = piece.proposal.tubes, piece.enclosure
-    claims: dict[str, Any] = {
-        "range": list(map(decimal, piece.proposal.span)),
-        "tubes": [
-            [{"centre": list(map(decimal, c)), "radius": decimal(r)} for c, r in zip(*tube, strict=True)]
-            for tube in tubes
-        ],
-        "points": [_point_claim(equations, box, tube.radii) for box, tube in zip(points, tubes, strict=True)],
-        "period": padded(period, _PERIOD_ROOM * period[1], keep_sign=True),
-        "multipliers": _multiplier_claims(multipliers),
-    }
-    unstable = unstable_dimension(claims["multipliers"])
-    return claims if unstable is None else claims | {"unstable_dimension": unstable}
-
-
-def _point_claim(equations: Equations, box: Box, radii: Sequence[Fraction]) -> list[list[str]]:
-    room = dict(zip(equations.chart, radii, strict=True))
-    sides = [padded(side, room.get(j, max(radii) + _PERIOD_ROOM * abs(side[1]))) for j, side in enumerate(box)]
-    fixed = equations.fixed_coordinate()
-    if fixed is not None and (text := exact_decimal(fixed)):
-        sides[equations.pivot] = [text, text]
-    return sides
-
-
-def _multiplier_claims(multipliers: Sequence[Box]) -> list[Rectangle]:
-    """Two multipliers are known relative to their own sizes, and more only relative to the largest."""
-    sizes = [max(abs(end) for side in box for end in side) for box in multipliers]
-    few = len(multipliers) <= 2
-    return [
-        {
-            "re": padded(real, room, keep_sign=few),
-            "im": ["0", "0"] if imaginary == REAL else padded(imaginary, room),
-        }
-        for (real, imaginary), size in zip(multipliers, sizes, strict=True)
-        for room in [_MULTIPLIER_ROOM * (size if few else max(sizes))]
-    ]

@@ -52,5 +52,6 @@ def _approx_equilibrium(equations: Equations, box: Box) -> np.ndarray | None:
             if 0 < size < 1e100:
                 fit = least_squares(lambda xi, size=size: field(xi) / size, first, bounds=(-1.001, 1.001), gtol=1e-14)
                 if abs(fit.fun).max() < 1e-7:
-                    return centre + radii * np.round(fit.x, 9)
+                    point = centre + radii * fit.x
+                    return np.where(abs(point) > 1e-7 * radii, point, 0.0)
     return None

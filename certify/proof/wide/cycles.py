@@ -10,7 +10,16 @@ import numpy as np
 
 from certify.errors import NotProved
 from certify.proof.balls import bounds, precision
-from certify.proof.wide.boxes import Box, half_widths, halves, hull, inside, intersection, scaled, strictly_inside
+from certify.proof.wide.boxes import (
+    Box,
+    half_widths,
+    halves,
+    hull,
+    inside,
+    intersection,
+    scaled,
+    strictly_inside,
+)
 from certify.proof.wide.krawczyk import krawczyk_image
 from certify.proof.wide.model import PRECISION
 from certify.proof.wide.patch import Patch, ball_box

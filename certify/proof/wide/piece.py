@@ -43,11 +43,12 @@ class Enclosure(NamedTuple):
 
 
 class Piece(NamedTuple):
-    """A proved proposal. `ends` enclose the crossings, in the chart, at the two ends of its span."""
+    """A proved proposal. At the two ends of its span, `ends` enclose the crossings, in the chart."""
 
     proposal: Proposal
     enclosure: Enclosure
     ends: tuple[list[Box], list[Box]]
+    end_multipliers: tuple[list[Rectangle], list[Rectangle]]
 
 
 class _Leg(NamedTuple):
@@ -67,7 +68,8 @@ def prove_piece(equations: Equations, proposal: Proposal, word: str | None) -> P
         first, last = (_crossings_at(legs, tubes, s) for s in ENDS)
     points = [hull(boxes) for boxes in zip(*(part.points for part in parts), strict=True)]
     (period,) = hull((part.period,) for part in parts)
-    return Piece(proposal, Enclosure(points, period, merged([part.multipliers for part in parts])), (first, last))
+    spectra = [part.multipliers for part in parts]
+    return Piece(proposal, Enclosure(points, period, merged(spectra)), (first, last), (spectra[0], spectra[-1]))
 
 
 def require_join(earlier: Piece, later: Piece) -> None:
