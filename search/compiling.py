@@ -19,12 +19,13 @@ def helper(function: Callable[..., Any]) -> Any:
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls. It releases the interpreter lock, so threads use all cores."""
     # numba notices changes to the kernel's own file only, and names the cache after the function.
-    function.__qualname__ += "_" + _lanes_digest()
+    function.__qualname__ += "_" + _shared_digest()
     try:
         return numba.njit(function, cache=True, **_OPTIONS)
     except RuntimeError:  # no writable folder
         return numba.njit(function, **_OPTIONS)
 
 
-def _lanes_digest() -> str:
-    return hashlib.sha256(Path(__file__).with_name("lanes.py").read_bytes()).hexdigest()[:8]
+def _shared_digest() -> str:
+    shared = (Path(__file__).parent / name for name in ("lanes.py", "precise/arithmetic.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in shared)).hexdigest()[:8]

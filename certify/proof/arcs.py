@@ -6,37 +6,40 @@ begins at time 0. The *scaled* variables are x_i / w_i, where the scales w_i are
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 
-from flint import arb, arb_poly, fmpz_poly
+from flint import arb, arb_poly, fmpz, fmpz_poly
 
 from certify.proof.balls import power_of_two
 from certify.proof.linear import Variation
-from certify.proof.series import Series
 
 
-@dataclass
+@dataclass(frozen=True)
 class Step:
-    """The polynomial P(s), one series for each variable, with `bits` binary places."""
+    """The polynomial P(s), whose component i is polynomials[i] / 2^places[i]."""
 
     centre: float
     half: float
-    series: list[Series]
-    bits: int
-    variation: Variation = field(init=False)
+    polynomials: list[fmpz_poly]
+    places: list[int]
+    variation: Variation
 
+    @cached_property
     def curve(self) -> list[arb_poly]:
         """Enclose the coefficients of P."""
-        unit = power_of_two(-self.bits)
-        return [arb_poly(fmpz_poly(x)) * unit for x in self.series]
+        return [arb_poly(p) * power_of_two(-e) for p, e in zip(self.polynomials, self.places, strict=True)]
 
     def first(self) -> list[arb]:
         """Enclose P(-1)."""
-        return [arb((sum(x[::2]) - sum(x[1::2]), -self.bits)) for x in self.series]
+        return self._at(fmpz(-1))
 
     def last(self) -> list[arb]:
         """Enclose P(1)."""
-        return [arb((sum(x), -self.bits)) for x in self.series]
+        return self._at(fmpz(1))
+
+    def _at(self, s: fmpz) -> list[arb]:
+        return [power_of_two(-e) * p(s) for p, e in zip(self.polynomials, self.places, strict=True)]
 
 
 @dataclass

@@ -13,6 +13,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from functools import lru_cache
 
 from flint import arb, arb_mat, ctx, fmpq
 
@@ -54,6 +55,7 @@ def ball(value: Fraction | int) -> arb:
     return arb(fmpq(value.numerator, value.denominator))
 
 
+@lru_cache(maxsize=256)
 def power_of_two(exponent: int) -> arb:
     return arb((1, exponent))
 

@@ -51,6 +51,7 @@ class _Span:
         self._s1, self._s2 = inverse * q11, inverse * q12  # s1 left.b + s2 right.a = I
         self._k1, self._k2 = q21 - rest * self._s1, q22 - rest * self._s2  # k1 left.b + k2 right.a = 0
         self.a, self.b = self._k1 * left.a, self._k2 * right.b
+        self._from_first, self._from_last = self._s1 * left.a, self._s2 * right.b
 
     def merge(self, right: Sequence[arb_mat]) -> Merged:
         if self.count == 1:
@@ -63,7 +64,7 @@ class _Span:
         if len(merged) == 1:
             return []
         _, one, two = merged
-        middle = self._s1 * (one[0] - self.left.a * first) + self._s2 * (two[0] - self.right.b * last)
+        middle = self._s1 * one[0] + self._s2 * two[0] - self._from_first * first - self._from_last * last
         return [*self.left.inner(one, first, middle), middle, *self.right.inner(two, middle, last)]
 
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from flint import arb, arb_mat, arb_poly, fmpz_poly
+from flint import arb, arb_mat, arb_poly
 
 from certify.proof import linear
 from certify.proof.arcs import Arc, Scales, Step
@@ -32,7 +32,6 @@ class Tube:
     """
 
     step: Step
-    curve: list[arb_poly]
     values: list[Model]
     drift: arb
     error: arb
@@ -66,7 +65,7 @@ class Flight:
             if self.tubes:
                 tube = self.tubes[-1]
                 jump = scales.difference(tube.step.last(), step.first())
-                self._chain.append(_transfer(tube, tube.step.variation.across, jump))
+                self._chain.append(_transfer(tube, tube.step.variation.across(), jump))
             entry = _norm((self._chain.product * errors).entries()[:-1])
             try:
                 self.tubes.append(_tube(field, scales, step, time + step.half, entry))
@@ -84,7 +83,7 @@ class Flight:
         n, tube = self.field.dimension, self.tubes[-1]
         transfer = _transfer(tube, tube.step.variation.up_to(ends), [ZERO] * n) * self._chain.product
         errors = (transfer * self._initial_error(start)).entries()
-        point = [p(end) + d * w for p, d, w in zip(tube.curve, errors[:n], self.scales.up, strict=True)]
+        point = [p(end) + d * w for p, d, w in zip(tube.step.curve, errors[:n], self.scales.up, strict=True)]
         return Arrival(point, arb_mat([row[:n] for row in transfer.tolist()[:n]]))
 
     def velocity(self, ends: arb) -> list[arb]:
@@ -108,19 +107,19 @@ class Flight:
 
 def _tube(field: Field, scales: Scales, step: Step, centre: arb, entry: arb) -> Tube:
     """Requires |d(-1)| <= entry. If growth * (entry + 2 defect) < radius, no solution leaves the tube."""
-    curve, half = step.curve(), arb(step.half)
+    curve, half = step.curve, arb(step.half)
     time = [arb_poly([centre, half])] if field.forced else []
     defect = _defect(field, scales, curve, time, half, _terms(step))
     mu = linear.logarithmic_norm(step.variation)
     radius = (_TUBE_MARGIN * linear.growth_factor(mu, ZERO) * (entry + 2 * defect)).upper()
     inputs = [widened(p, radius * w) for p, w in zip(curve, scales.up, strict=True)]
-    length = _terms(step) if len(field.integrands) > 1 else _variation_terms(step)
+    length = _terms(step) if len(field.integrands) > 1 else step.variation.length + _EXTRA_TERMS
     values = field.enclose(field.plan(field.along_orbit), [*inputs, *time], length)
     deviation = _deviation(field, scales, step, values)
     growth = linear.growth_factor(mu, deviation)
     if not growth * (entry + 2 * defect) < radius:
         raise Undecided("the enclosure of the flow grows too wide")
-    return Tube(step, curve, values, 2 * growth * defect, linear.transfer_error(step.variation, growth, deviation))
+    return Tube(step, values, 2 * growth * defect, linear.transfer_error(step.variation, growth, deviation))
 
 
 def _defect(
@@ -137,8 +136,7 @@ def _deviation(field: Field, scales: Scales, step: Step, values: list[Model]) ->
     variation = step.variation
     factor, total = power_of_two(variation.bits) * step.half, ZERO
     for i, j, node in field.jacobian:
-        series = variation.matrix[i, j]
-        nearby = arb_poly(fmpz_poly(series)) if len(series) > 1 else series[0]
+        nearby = variation.matrix_balls[i, j]
         total += bound(values[node] * (factor * scales.up[j] * scales.down[i]) - nearby)
     return total * power_of_two(-variation.bits)
 
@@ -160,12 +158,7 @@ def _norm(vector: list[arb]) -> arb:
 
 
 def _terms(step: Step) -> int:
-    return max(len(step.series[0]) + _EXTRA_TERMS, _FEWEST_TERMS)
-
-
-def _variation_terms(step: Step) -> int:
-    rows = step.variation.rows
-    return len(rows[0]) // len(rows) + _EXTRA_TERMS
+    return max(_FEWEST_TERMS, *(p.length() for p in step.polynomials)) + _EXTRA_TERMS
 
 
 class _Chain:

@@ -8,73 +8,81 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import zip_longest
-from operator import mul
 
-from flint import arb, arb_mat, arb_poly, fmpz_poly
+from flint import arb, arb_mat, arb_poly, fmpz, fmpz_poly
 
 from certify.proof.balls import ZERO, Undecided, one_norm, power_of_two
-from certify.proof.models import bound
+from certify.proof.models import bound, span
 
 
 @dataclass(frozen=True)
 class Variation:
-    """Any two polynomial matrices B and V, with `bits` binary places. They are useful if V' is near B V.
+    """Any two polynomial matrices B and V, times 2^bits. They are useful if V' is near B V.
 
-    `matrix` maps (row, column) to the coefficients of B; other entries are 0. `rows[i][n * k + j]` is
-    the coefficient of s^k in V_ij, so that one product of integer polynomials serves a whole row.
+    `matrix` maps (row, column) to an entry of B; its other entries are 0. `solution` has the rows of V.
     """
 
     bits: int
-    matrix: dict[tuple[int, int], list[int]]
-    rows: list[list[int]]
+    matrix: dict[tuple[int, int], fmpz_poly]
+    solution: list[list[fmpz_poly]]
+
+    @property
+    def length(self) -> int:
+        """The number of coefficients of the longest entry of V."""
+        return max(entry.length() for row in self.solution for entry in row)
+
+    @cached_property
+    def matrix_balls(self) -> dict[tuple[int, int], arb_poly]:
+        return {place: arb_poly(entry) for place, entry in self.matrix.items()}
 
     @cached_property
     def inverse_at_start(self) -> arb_mat:
         """Enclose the inverse of 2^bits V(-1)."""
-        n = len(self.rows)
-        entries = [sum(row[j :: 2 * n]) - sum(row[n + j :: 2 * n]) for row in self.rows for j in range(n)]
         try:
-            return arb_mat(n, n, entries).inv()
+            return self._at(fmpz(-1)).inv()
         except ZeroDivisionError:
             raise Undecided("the variational equation is too stiff for its step") from None
 
-    @cached_property
     def across(self) -> arb_mat:
         """Enclose V(1) V(-1)^-1."""
-        n = len(self.rows)
-        return arb_mat(n, n, [sum(row[j::n]) for row in self.rows for j in range(n)]) * self.inverse_at_start
+        return self._at(fmpz(1)) * self.inverse_at_start
 
     def up_to(self, s: arb) -> arb_mat:
         """Enclose V(s) V(-1)^-1."""
-        n = len(self.rows)
-        entries = [arb_poly(fmpz_poly(row[j::n]))(s) for row in self.rows for j in range(n)]
-        return arb_mat(n, n, entries) * self.inverse_at_start
+        return arb_mat([[arb_poly(entry)(s) for entry in row] for row in self.solution]) * self.inverse_at_start
+
+    def _at(self, s: fmpz) -> arb_mat:
+        n = len(self.solution)
+        return arb_mat(n, n, [entry(s) for row in self.solution for entry in row])
 
 
 def logarithmic_norm(variation: Variation) -> arb:
-    """Enclose a number mu >= 0 that is at least every eigenvalue of (B + B^T) / 2, for all s (Gershgorin)."""
-    matrix, twice = variation.matrix, [0] * len(variation.rows)
-    for (i, j), series in matrix.items():
+    """An exact mu >= 0 that is at least every eigenvalue of (B + B^T) / 2, for all s (Gershgorin)."""
+    matrix, twice = variation.matrix_balls, [ZERO] * len(variation.solution)
+    for (i, j), entry in matrix.items():
         if i == j:
-            twice[i] += 2 * (series[0] + sum(map(abs, series[1:])))
+            twice[i] += 2 * span(entry)
         elif i < j or (j, i) not in matrix:
-            size = sum(map(abs, map(sum, zip_longest(series, matrix.get((j, i), ()), fillvalue=0))))
+            size = bound(entry + matrix[j, i] if (j, i) in matrix else entry)
             twice[i] += size
             twice[j] += size
-    return arb((max(0, *twice), -variation.bits - 1))
+    largest = ZERO
+    for row in twice:
+        largest = largest.max(row.upper())
+    return largest.upper() * power_of_two(-variation.bits - 1)
 
 
 def variational_defect(variation: Variation) -> arb:
-    """A ball whose upper end bounds |V' - B V| |V(-1)^-1| for all s. The polynomial V' - B V is exact."""
-    n, bits = len(variation.rows), variation.bits
-    weights = [k << bits for k in range(1, len(variation.rows[0]) // n) for _ in range(n)]
-    rows = [fmpz_poly(row) for row in variation.rows]
-    defects = [fmpz_poly(list(map(mul, row[n:], weights))) for row in variation.rows]
-    for (i, j), series in variation.matrix.items():
-        defects[i] -= rows[j] * (fmpz_poly(series).inflate(n) if len(series) > 1 else series[0])
-    size = sum((bound(arb_poly(defect)) for defect in defects), ZERO)
-    return size * power_of_two(-bits) * one_norm(variation.inverse_at_start)
+    """A ball whose upper end bounds |V' - B V| |V(-1)^-1| for all s.
+
+    The polynomials V' - B V are exact. On |s| <= 1, one with L coefficients below 2^h is below L 2^h.
+    """
+    one, solution = fmpz(1 << variation.bits), variation.solution
+    defects = [[entry.derivative() * one for entry in row] for row in solution]
+    for (i, j), factor in variation.matrix.items():
+        defects[i] = [defect - factor * entry for defect, entry in zip(defects[i], solution[j], strict=True)]
+    size = sum(defect.length() << defect.height_bits() for row in defects for defect in row)
+    return size * power_of_two(-variation.bits) * one_norm(variation.inverse_at_start)
 
 
 def growth_factor(mu: arb, deviation: arb) -> arb:

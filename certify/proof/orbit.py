@@ -13,16 +13,16 @@ from certify.certificate.statement import Statement
 from certify.errors import InputError, NotProved
 from certify.proof import balls
 from certify.proof.cells import Crowded, approx_exponent
-from certify.proof.chart import Chart
+from certify.proof.chart import Chart, forcing_period
 from certify.proof.cyclic import Singular
 from certify.proof.field import Field, field_of
 from certify.proof.krawczyk import NotContracted
-from certify.proof.refine import Diverges, approx_refine
+from certify.proof.refine import approx_precision, approx_refine
 from certify.proof.section import Tangent
-from certify.proof.survey import Survey, approx_limits, approx_survey
+from certify.proof.survey import Diverges, Survey, approx_survey
 from certify.proof.theorem import Grid, prove_statement
-from certify.proof.variations import FLOAT_BITS
 from certify.system import System, normalise
+from search.precise.shooting import MOST_BITS, Request
 
 
 class Effort(NamedTuple):
@@ -35,12 +35,13 @@ class Effort(NamedTuple):
 
 
 EFFORTS = (
-    Effort(17, 14, FLOAT_BITS, 1),
-    Effort(22, 34, FLOAT_BITS, 1),
-    Effort(38, 60, 120, 2),
-    Effort(70, 120, 220, 3),
+    Effort(19, 20, 84, 1),
+    Effort(26, 36, MOST_BITS, 1),
+    Effort(44, 60, 150, 1),
+    Effort(76, 120, 250, 2),
 )
 
+_GRID_BITS = 5  # by which a decimal grid may be finer than its digits ask
 _AVERAGE_DIGITS = 6  # an average is enclosed over all of X, so the points need this many more digits
 _MOST_SHARPENING_WORK = 400_000  # products of series, in a proof that is repeated only for its multipliers
 _NOT_ISOLATED = (
@@ -116,14 +117,15 @@ def _attempt(
 ) -> tuple[Statement, bool, int]:
     point_digits = max(effort.digits, digits + (_AVERAGE_DIGITS if texts else 0))
     guard = effort.guard_bits + point_digits.bit_length()
-    survey = approx_survey(field, points, times, _bits(point_digits + 1) + guard, effort.divisor)
-    grid = _approx_grid(field, survey, sum(times), point_digits, dict.fromkeys(texts, digits))
-    exponents = survey.scales.exponents
-    target = max(e + _bits(-unit) for e, unit in zip(exponents, grid.points, strict=True)) + guard
-    target = max(min(target, survey.tolerance), target - 3)
-    largest = max(0, *exponents, *(math.frexp(size)[1] for size in survey.sizes[: field.dimension]))
-    places = approx_limits(exponents, max(target, effort.derivative_bits), survey.spare_bits)[0]
-    with balls.precision(balls.whole_limbs(places + largest + 8)):
+    bits = _bits(point_digits) + guard
+    request = Request(bits, MOST_BITS if bits > MOST_BITS else effort.derivative_bits, effort.divisor)
+    with balls.precision(128):
+        durations = [forcing_period(field) if field.forced else arb(t) for t in times]
+        survey = approx_survey(field, [list(map(arb, point)) for point in points], durations, request, True)
+        grid = _approx_grid(field, survey, float(sum(durations)), digits, effort.digits, texts)
+    units = zip(survey.scales.exponents, grid.points, strict=True)
+    target = max(e + _bits(-unit) for e, unit in units) + guard - _GRID_BITS
+    with balls.precision(approx_precision(field, survey, max(target, effort.derivative_bits))):
         chart = Chart(field, survey.scales)
         for arc in survey.arcs:
             arc.start = [x.mid() for x in chart.embed(arc.start)]
@@ -134,15 +136,16 @@ def _attempt(
     return statement, sharp, sum(len(arc.steps) for arc in survey.arcs)
 
 
-def _approx_grid(field: Field, survey: Survey, period: float, digits: int, averages: dict[str, int]) -> Grid:
-    """Cells relative to each variable's size, or to its scale if that is smaller."""
-    scales = [2.0**e for e in survey.scales.exponents]
-    sizes = [survey.sizes[node] or 1.0 for node in field.integrands[1:]]
+def _approx_grid(field: Field, survey: Survey, period: float, digits: int, least: int, texts: Sequence[str]) -> Grid:
+    """Cells with `digits` digits of each size. Those of the points also have `least` digits of their scale."""
+    more = digits + (_AVERAGE_DIGITS if texts else 0)
+    points = zip(survey.sizes, survey.scales.up, strict=False)
+    averages = zip(texts, field.integrands[1:], strict=True)
     return Grid(
-        points=[approx_exponent(min(size, 2 * w), digits) for size, w in zip(survey.sizes, scales, strict=False)],
-        period=approx_exponent(arb(period), digits),
-        averages={text: approx_exponent(size, d) for (text, d), size in zip(averages.items(), sizes, strict=True)},
-        digits=digits,
+        points=[min(approx_exponent(size, more), approx_exponent(w, least)) for size, w in points],
+        period=approx_exponent(period, max(digits, least - 1)),
+        averages={text: approx_exponent(survey.sizes[node] or 1.0, digits) for text, node in averages},
+        digits=max(more, least),
     )
 
 

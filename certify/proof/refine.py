@@ -1,63 +1,74 @@
-"""Newton's method on the polynomials of all steps at once. Nothing here is proved.
+"""Beyond the survey's precision: Newton's method on the polynomials of all steps. Nothing here is proved.
 
-A pass moves each polynomial along its variation until the steps join and the orbit closes. That gains as
-many bits as the variations have: about 50 from floats, or as many as are known already, which doubles them.
+A pass expands each step again, and moves its polynomial along its variation until the steps join and the
+orbit closes. That gains as many bits as the variations have: the survey's, or as many as are known
+already, which doubles them.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import math
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import reduce
-from itertools import chain, pairwise, repeat
-from operator import add, mul, rshift
+from itertools import pairwise
+from operator import mul
 
-from flint import arb, arb_mat
+from flint import arb, arb_mat, fmpz, fmpz_poly
 
 from certify.proof.arcs import Arc, Scales, Step
-from certify.proof.balls import Undecided, approx_fixed, approx_log2, column
+from certify.proof.balls import Undecided, approx_fixed, approx_log2, column, whole_limbs
 from certify.proof.chart import Chart
 from certify.proof.cyclic import CyclicSystem
 from certify.proof.field import Field
-from certify.proof.series import Expander
-from certify.proof.survey import BITS_PER_TERM, Survey, approx_limits
-from certify.proof.variations import approx_linearise
+from certify.proof.linear import Variation
+from certify.proof.series import Expander, approx_fundamental_column
+from certify.proof.survey import Diverges, Survey
+from search.precise.shooting import BITS_PER_TERM
 
-_DOUBLING_FROM = 640  # bits; below, more passes with floats are cheaper
-_LOST_BITS = 5  # of a variation's binary places
-_MOST_PASSES = 40
+_DOUBLING_FROM = 1500  # bits; below, more passes with the survey's variations are cheaper
+_LOST_BITS = 14  # of a variation's binary places, in a pass
+_MOST_PASSES = 60
 
 
-class Diverges(Undecided):
-    """Newton's method does not converge from the candidate."""
+def approx_precision(field: Field, survey: Survey, bits: int) -> int:
+    """The precision at which balls lose none of `bits` scaled bits to rounding."""
+    largest = math.frexp(max(1.0, *survey.sizes[: field.dimension]))[1]
+    return whole_limbs(_approx_places(field, survey, bits) + largest)
+
+
+def _approx_places(field: Field, survey: Survey, bits: int) -> int:
+    """The binary places with which the field loses none of `bits` scaled bits to rounding."""
+    constants = [abs(v) for k, v in enumerate(survey.sizes) if v and field.program.is_constant(k)]
+    longest = max(1.0, *(arc.steps[-1].centre for arc in survey.arcs))
+    spread = math.log2(max(1.0, *survey.sizes) * longest) - math.log2(min([1.0, *constants]))
+    return bits + (20 if spread < 16 else 2 * math.ceil(spread)) + max(0, -min(survey.scales.exponents))
 
 
 def approx_refine(field: Field, survey: Survey, chart: Chart | None, target: int, derivative_bits: int) -> None:
-    """Improve the arcs, in place, to 2^-target, and leave variations with `derivative_bits` on their steps.
+    """Improve the arcs, in place, to `target` bits, and their variations to `derivative_bits`.
 
     With a chart, their starts and ends move so that they form a cycle. Without, they stay.
     """
-    tolerance, accuracy, linear, system = survey.tolerance, 0.0, 0.0, None
+    accuracy, linear, system = survey.bits, min(survey.bits, survey.derivative_bits), None
     for _ in range(_MOST_PASSES):
-        bits = derivative_bits
-        if target > _DOUBLING_FROM:
-            bits = max(bits, int(min(accuracy, target - accuracy + 32)))
-        if linear < bits - 2 * _LOST_BITS:
-            approx_linearise(field, survey, bits)
-            system, linear = chart and _approx_system(chart, survey.arcs), bits - _LOST_BITS
-        if chart and system:
+        if accuracy >= target:
+            if derivative_bits > survey.derivative_bits and derivative_bits > linear:
+                _approx_linearise(field, survey, derivative_bits)
+            return
+        wanted = min(accuracy, target - accuracy + 2 * _LOST_BITS)
+        if target > _DOUBLING_FROM and wanted > linear + _LOST_BITS:
+            _approx_linearise(field, survey, wanted)
+            linear, system = wanted, None
+        tolerance = min(target, accuracy + linear - _LOST_BITS)
+        _approx_expand_again(field, survey, tolerance)
+        if chart is not None:
+            system = system or _approx_system(chart, survey.arcs)
             _approx_close(chart, system, survey.arcs)
         known = -max(_approx_join(survey.scales, arc) for arc in survey.arcs)
-        if known < 3:
+        if known < accuracy / 3:
             break
-        linear = min(linear, known) if accuracy < linear else linear
-        accuracy = min(tolerance, known + linear)
-        if accuracy >= target - 2:
-            if bits != derivative_bits or linear < bits - _LOST_BITS:
-                approx_linearise(field, survey, derivative_bits)
-            return
-        gain = accuracy if target > _DOUBLING_FROM else bits - _LOST_BITS
-        tolerance = min(target, max(tolerance, int(accuracy + gain)))
-        _approx_expand_again(field, survey, tolerance)
+        accuracy = min(tolerance, int(known) + linear)
     raise Diverges("Newton's method does not converge")
 
 
@@ -65,9 +76,9 @@ def _approx_system(chart: Chart, arcs: list[Arc]) -> CyclicSystem:
     blocks = []
     for arc in arcs:
         last = arc.steps[-1]
-        earlier = (step.variation.across for step in reversed(arc.steps[:-1]))
+        earlier = (step.variation.across() for step in reversed(arc.steps[:-1]))
         derivative = reduce(mul, earlier, last.variation.up_to(arc.end))
-        velocity = [p.derivative()(arc.end) * w for p, w in zip(last.curve(), chart.scales.down, strict=True)]
+        velocity = [p.derivative()(arc.end) * w for p, w in zip(last.curve, chart.scales.down, strict=True)]
         blocks.append(chart.block(derivative.mid(), velocity).mid())
     return CyclicSystem(blocks, -chart.tangent.mid())
 
@@ -77,7 +88,7 @@ def _approx_errors(scales: Scales, arc: Arc) -> list[arb_mat]:
     errors = [column(scales.difference(arc.start, arc.steps[0].first()))]
     for step, following in pairwise(arc.steps):
         jump = column(scales.difference(step.last(), following.first()))
-        errors.append(step.variation.across * errors[-1] + jump)
+        errors.append((step.variation.across() * errors[-1] + jump).mid())
     return errors
 
 
@@ -86,7 +97,7 @@ def _approx_close(chart: Chart, system: CyclicSystem, arcs: list[Arc]) -> None:
     gaps = []
     for arc, following in zip(arcs, [*arcs[1:], arcs[0]], strict=True):
         last = arc.steps[-1]
-        gap = column(chart.scales.difference(following.start, [p(arc.end) for p in last.curve()]))
+        gap = column(chart.scales.difference(following.start, [p(arc.end) for p in last.curve]))
         gaps.append(gap - last.variation.up_to(arc.end) * _approx_errors(chart.scales, arc)[-1])
     for arc, solution in zip(arcs, system.solve(gaps), strict=True):
         shift = solution.mid().entries()
@@ -99,33 +110,55 @@ def _approx_close(chart: Chart, system: CyclicSystem, arcs: list[Arc]) -> None:
 
 def _approx_join(scales: Scales, arc: Arc) -> float:
     """Move the polynomials onto the solution from the arc's start. Gives log2 of the largest move."""
-    top, largest = max(scales.exponents), 1
+    top, largest, steps = max(scales.exponents), 1, []
+    places = arc.steps[0].places[0] + top
     for step, error in zip(arc.steps, _approx_errors(scales, arc), strict=True):
-        places = step.bits + top
-        moves = (step.variation.inverse_at_start * error).entries()
-        weights = [approx_fixed(x, places + step.variation.bits) for x in moves]
-        largest = max(largest, *map(abs, weights))
-        shifts = [step.variation.bits + top - e for e in scales.exponents]
-        step.series = [_moved(step, i, weights, shift) for i, shift in enumerate(shifts)]
+        variation = step.variation
+        moves = [approx_fixed(x, places + variation.bits) for x in (variation.inverse_at_start * error).entries()]
+        largest, weights = max(largest, *map(abs, moves)), list(map(fmpz, moves))
+        rows = zip(step.polynomials, variation.solution, scales.exponents, strict=True)
+        moved = [p + sum(map(mul, row, weights)) // fmpz(1 << (variation.bits + top - e)) for p, row, e in rows]
+        steps.append(replace(step, polynomials=moved))
+    arc.steps = steps
     return approx_log2(arb(largest)) - places
 
 
-def _moved(step: Step, i: int, weights: list[int], shift: int) -> list[int]:
-    n, row, series = len(weights), step.variation.rows[i], step.series[i]
-    change: Iterable[int] = map(mul, row[::n], repeat(weights[0]))
-    for j in range(1, n):
-        change = map(add, change, map(mul, row[j::n], repeat(weights[j])))
-    padded = series + [0] * (len(row) // n - len(series))
-    return list(map(add, padded, chain(map(rshift, change, repeat(shift)), repeat(0))))
+def _fixed(step: Step, places: int, length: int) -> list[list[int]]:
+    """The first terms of the step's polynomials, with `places` binary places."""
+    pairs = zip(step.polynomials, step.places, strict=True)
+    return [[(int(p[k]) << max(0, places - own)) >> max(0, own - places) for k in range(length)] for p, own in pairs]
 
 
 def _approx_expand_again(field: Field, survey: Survey, tolerance: int) -> None:
-    bits, small = approx_limits(survey.scales.exponents, tolerance, survey.spare_bits)
-    expander, most = Expander(field, bits), int(2.5 * tolerance / BITS_PER_TERM)
+    places = _approx_places(field, survey, tolerance)
+    small = [1 << (places + e - tolerance) for e in survey.scales.exponents]
+    expander, most = Expander(field, places), int(2 * tolerance / BITS_PER_TERM)
     for arc in survey.arcs:
-        for step in arc.steps:
-            point = [x[0] << (bits - step.bits) for x in step.series]
+        for k, step in enumerate(arc.steps):
+            point = [x for (x,) in _fixed(step, places, 1)]
             series = expander.approx_expand(point, step.centre, step.half, small, most)
             if series is None:
                 raise Undecided(f"near t = {step.centre:.4g}, the solution's series converges too slowly")
-            step.series, step.bits = series, bits
+            arc.steps[k] = replace(step, polynomials=list(map(fmpz_poly, series)), places=[places] * len(point))
+
+
+def _approx_linearise(field: Field, survey: Survey, bits: int) -> None:
+    expander = Expander(field, _approx_places(field, survey, bits))
+    for arc in survey.arcs:
+        exponents = survey.scales.exponents
+        arc.steps = [replace(s, variation=_approx_variation(expander, exponents, s, bits)) for s in arc.steps]
+
+
+def _approx_variation(expander: Expander, exponents: Sequence[int], step: Step, bits: int) -> Variation:
+    """Its length grows from that of the step's present variation, in proportion to the bits."""
+    n, length = len(exponents), step.variation.length * bits // step.variation.bits + 4
+    jacobian = expander.approx_jacobian(_fixed(step, expander.bits, length), step.centre, step.half, length)
+    numerator, denominator = step.half.as_integer_ratio()
+    matrix = []
+    for (i, j, _), series in zip(expander.field.jacobian, jacobian, strict=True):
+        shift = expander.bits - bits + exponents[i] - exponents[j]
+        factor, divisor = numerator << max(0, -shift), denominator << max(0, shift)
+        matrix.append((i, j, [c * factor // divisor for c in series]))
+    columns = [approx_fundamental_column(matrix, n, j, bits, length) for j in range(n)]
+    rows = [[fmpz_poly(column[i]) for column in columns] for i in range(n)]
+    return Variation(bits, {(i, j): fmpz_poly(series) for i, j, series in matrix}, rows)

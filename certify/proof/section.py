@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from flint import arb, arb_poly
 
 from certify.errors import NotProved
-from certify.proof.balls import UNIT, Undecided, approx_log2, power_of_two
+from certify.proof.balls import UNIT, Undecided
 from certify.proof.field import Field
 from certify.proof.flow import Flight, Tube
 from certify.proof.models import Model, span
@@ -21,6 +21,7 @@ _FREE, _RISING = "F", "R"
 _ONE_RETURN = re.compile("R+F+R+F*")
 _MOST_STRETCHES = 400  # of one step
 _DEEPEST = 48
+_MARGIN = arb(1.25)
 
 
 class Tangent(Undecided):
@@ -44,7 +45,7 @@ def return_window(flight: Flight) -> arb:
     slope = sum(field.constants()[a] * v * w for a, v, w in zip(field.normal, speed, flight.scales.up, strict=True))
     if not slope > 0:
         raise Tangent("ends almost tangentially to the section")
-    radius = power_of_two(int(max(approx_log2(_at(g, end) / slope), -1e6)) + 2)
+    radius = (_MARGIN * _at(g, end) / slope).abs_upper()
     if not (abs(end) + radius < 1 and _at(g, end - radius) < 0 and _at(g, end + radius) > 0):
         raise Undecided("has no certain time of arrival")
     return radius

@@ -52,10 +52,9 @@ class Expander:
                 return state
         return None
 
-    def approx_jacobian(self, state: Sequence[Series], centre: float, half: float, length: int) -> list[Series]:
+    def approx_jacobian(self, state: list[Series], centre: float, half: float, length: int) -> list[Series]:
         """`length` terms of each entry of the field's Jacobian along `state`; one term of a constant entry."""
-        padded = [x[:length] + [0] * (length - len(x)) for x in state]
-        series, rules = self._rules(self._jacobian_plan, padded, centre, half)
+        series, rules = self._rules(self._jacobian_plan, state, centre, half)
         deque(islice(zip(*rules, strict=False), length), maxlen=0)
         return [series.get(node) or [self.constants[node]] for _, _, node in self.field.jacobian]
 
@@ -115,13 +114,6 @@ def approx_fundamental_column(
         for series, term in zip(v, terms, strict=True):
             series.append(term)
     return v
-
-
-def approx_value(series: Series, s: float) -> int:
-    fixed, total = int(s * 2.0**62), 0
-    for c in reversed(series):
-        total = (total * fixed >> 62) + c
-    return total
 
 
 def _primitive(terms: Iterator[int], factor: float) -> Iterator[int]:

@@ -10,9 +10,10 @@ from certify.errors import InputError, NotProved
 from certify.proof import balls
 from certify.proof.field import Field, field_of
 from certify.proof.flow import Flight
-from certify.proof.refine import approx_refine
-from certify.proof.survey import approx_limits, approx_survey
+from certify.proof.refine import approx_precision, approx_refine
+from certify.proof.survey import approx_survey
 from certify.system import System
+from search.precise.shooting import Request
 
 Bounds = tuple[Fraction, Fraction]
 
@@ -39,10 +40,11 @@ def _enclose(
     field: Field, point: Sequence[Fraction], time: Fraction, target: int
 ) -> tuple[list[Bounds], list[list[Bounds]]]:
     target = max(target, 80)
-    survey = approx_survey(field, [[float(x) for x in point]], [float(time)], target, 1)
+    with balls.precision(128):
+        start = [balls.ball(x) for x in point]
+        survey = approx_survey(field, [start], [balls.ball(time)], Request(target, target, 1), False)
     (arc,), scales = survey.arcs, survey.scales
-    places = approx_limits(scales.exponents, target, survey.spare_bits)[0]
-    with balls.precision(balls.whole_limbs(places + max(0, *scales.exponents) + 32)):
+    with balls.precision(approx_precision(field, survey, target)):
         start, end = [balls.ball(x) for x in point], arc.position(balls.ball(time))
         arc.start = [x.mid() for x in start]
         approx_refine(field, survey, None, target, target)
