@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple
 
+import numpy as np
 from flint import acb, acb_mat, arb, arb_mat, ctx
 
-from certify.proof.balls import UNIT, ZERO, Undecided, approx_log2, one_norm, power_of_two
+from certify.proof.balls import UNIT, ZERO, Undecided, approx_log2, balanced_product, one_norm, power_of_two
+
+_WARM_UP = 3
 
 
 class Cluster(NamedTuple):
@@ -22,6 +26,29 @@ class Cluster(NamedTuple):
 class _Disc(NamedTuple):
     centre: acb  # exact
     radius: arb  # exact
+
+
+def enclose_monodromy(returns: Sequence[arb_mat]) -> arb_mat:
+    """Enclose a matrix that is similar to the product returns[-1] * ... * returns[0].
+
+    Any invertible frames Q_k give one: the product of Q_(k+1)^-1 returns[k] Q_k, with Q_p = Q_0. These
+    make each factor nearly triangular, so that little is lost to cancellation.
+    """
+    if len(returns) == 1 or returns[0].nrows() == 1:
+        return balanced_product(returns)
+    frames = _approx_frames(returns)
+    triples = zip([*frames[1:], frames[0]], returns, frames, strict=True)
+    return balanced_product([after.inv() * matrix * before for after, matrix, before in triples])
+
+
+def _approx_frames(returns: Sequence[arb_mat]) -> list[arb_mat]:
+    """Nearly orthogonal matrices, by the QR iteration along the orbit."""
+    n = returns[0].nrows()
+    matrices = np.nan_to_num([[float(x) for x in matrix.entries()] for matrix in returns]).reshape(-1, n, n)
+    frames = [np.eye(n)]
+    for matrix in [*matrices[-_WARM_UP:], *matrices[:-1]]:
+        frames.append(np.linalg.qr(np.clip(matrix, -1e150, 1e150) @ frames[-1])[0])
+    return [arb_mat(frame.tolist()) for frame in frames[-len(returns) :]]
 
 
 def enclose_multipliers(monodromy: arb_mat, determinant: arb) -> list[Cluster]:

@@ -35,10 +35,10 @@ class Effort(NamedTuple):
 
 
 EFFORTS = (
-    Effort(19, 20, 84, 1),
-    Effort(26, 36, MOST_BITS, 1),
-    Effort(44, 60, 150, 1),
-    Effort(76, 120, 250, 2),
+    Effort(17, 26, 70, 1),
+    Effort(21, 28, 86, 1),
+    Effort(36, 60, 130, 1),
+    Effort(70, 120, 240, 2),
 )
 
 _GRID_BITS = 5  # by which a decimal grid may be finer than its digits ask

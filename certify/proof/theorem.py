@@ -12,10 +12,10 @@ from certify.certificate.statement import Interval, Statement
 from certify.errors import NotProved
 from certify.proof import cells
 from certify.proof.arcs import Arc
-from certify.proof.balls import UNIT, ZERO, Undecided, balanced_product
+from certify.proof.balls import UNIT, ZERO, Undecided
 from certify.proof.chart import Chart
 from certify.proof.field import Field
-from certify.proof.floquet import enclose_multipliers
+from certify.proof.floquet import enclose_monodromy, enclose_multipliers
 from certify.proof.flow import Flight
 from certify.proof.krawczyk import Equation, krawczyk_shifts
 from certify.proof.section import return_window
@@ -53,7 +53,7 @@ def prove_statement(chart: Chart, arcs: Sequence[Arc], grid: Grid) -> tuple[Stat
     period = sum(times, ZERO)
 
     divergence, *integrals = (sum(parts, ZERO) for parts in zip(*(r.integrals for r in returns), strict=True))
-    monodromy = balanced_product([chart.return_derivative(r.equation.block) for r in returns])
+    monodromy = enclose_monodromy([chart.return_derivative(r.equation.block) for r in returns])
     multipliers, sharp = cells.rectangles(enclose_multipliers(monodromy, divergence.exp()), grid.digits)
     averages = zip(grid.averages.items(), integrals, strict=True)
     statement = Statement(
