@@ -29,7 +29,7 @@ class Expression(NamedTuple):
     args: tuple[Expression, ...] = ()
     names: frozenset[str] = frozenset()  # the variables, and t, that occur; none in a constant
     rational: Fraction | None = None  # the value, exactly if this is a rational constant
-    size: int = 1  # the number of nodes, a^k counting a k times
+    size: int = 1  # the number of nodes; a^k counts a k times, and a number one more for every four digits
     depth: int = 1
 
     @property

@@ -140,7 +140,7 @@ class Flow:
     def tube(self, h: Fraction) -> list[Model]:
         """The nodes of `field.tube` on the next step, for every solution from the box around the centre."""
         reach = self._legs[-1].reach if self._legs else self._reach
-        return self._coarse.solve(self._start(self._coarse, reach), h, self._coarse.accuracy * 2 // 3)
+        return self._coarse.solve(self._start(self._coarse, reach), h, self._coarse.accuracy * 3 // 4)
 
     def path(self, h: Fraction) -> list[Model]:
         """The coordinates on the next step, for the solution from the centre."""

@@ -29,7 +29,17 @@ ONE = number(1)
 
 
 def tree(op: str, *args: Expression) -> Expression:
-    return Expression(op, args, frozenset().union(*(arg.names for arg in args)))
+    """An unfolded node. A function's node equals the one that the parser makes, and shares its state."""
+    names = frozenset().union(*(arg.names for arg in args))
+    return Expression(op, args, names, None, 1 + sum(a.size for a in args), 1 + max(a.depth for a in args))
+
+
+def bottom_up(node: Expression) -> list[Expression]:
+    """The node after its subexpressions that are not constant. Taken in this order, they need no deep recursion."""
+    nodes = [node]
+    for parent in nodes:
+        nodes += [arg for arg in parent.args if arg.names]
+    return nodes[::-1]
 
 
 def constant(value: Fraction | int) -> Form:
@@ -102,7 +112,7 @@ class Program:
         self.state(ONE)
         self.variables = [self.state(symbol(name)) for name in names]
         self._values.update({symbol(name): single(y) for name, y in zip(names, self.variables)})
-        self.field = {name: self.value(equation) for name, equation in zip(names, equations)}
+        self.field = {x: [*map(self.value, bottom_up(equation))][-1] for x, equation in zip(names, equations)}
         for name, y in zip(names, self.variables):
             self.forms[y] = self.field[name]
 
@@ -183,10 +193,10 @@ class Program:
                 return plus(self.times(of(u), self.value(v)), self.times(self.value(u), of(v)))
             return self.times(self.value(slope(node)), of(v))
 
-        return of(node)
+        return [*map(of, bottom_up(node))][-1]
 
     def close(self) -> None:
-        """Give each function's state its equation. That may add states, but at most one for each."""
+        """Give each function's state its equation. That may add a reciprocal, a sine or a cosine."""
         done = 0
         while pending := list(self.starts.items())[done:]:
             done += len(pending)

@@ -128,7 +128,8 @@ def enclose_eigenvalues(
         quotient = Box(determinant, determinant * 0)
         for box in boxes[:-1]:
             quotient = quotient.times(box.inverse())
-        boxes[-1] = Box(boxes[-1].re.intersection(quotient.re), boxes[-1].im)
+        narrower = min(boxes[-1].re, quotient.re, key=lambda x: (x - x).top)
+        boxes[-1] = Box(narrower, boxes[-1].im)
     return boxes
 
 

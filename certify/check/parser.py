@@ -179,7 +179,7 @@ class Parser:
         if NUMBER.fullmatch(token):
             value = exact_number(self._tokens.pop(), self.limits)
             self.limits.require("digits", digits_of(value), "the size of a constant")
-            return self._counted(Expression("number", rational=value))
+            return self._counted(Expression("number", rational=value, size=1 + digits_of(value) // 4))
         if token in FUNCTIONS:
             return self._node(self._tokens.pop(), self._group())
         if self._take("pi"):

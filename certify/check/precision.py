@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 
 from .claims import Claims
+from .errors import Undecided
+from .expression import evaluate
 from .flow import Field, Precision
+from .interval import Interval
 from .limits import Limits
 from .reader import Bounds
 
@@ -31,6 +35,17 @@ def scales(claims: Claims) -> list[int]:
     return [log2(width or max(widths)) for width in widths]
 
 
+def _function_sizes(field: Field, claims: Claims) -> Iterator[int]:
+    """How many bits each function's value and irrational constant lies from 1, at the first box."""
+    values = {x: Interval.between(*side, 64) for x, side in zip(field.names, claims.points[0])}
+    yield 0
+    for node in field.centre.starts.values():
+        if node.op != "name" and "t" not in node.names:
+            with suppress(Undecided):
+                value = evaluate(node, values, 64)
+                yield 0 if value.has_zero() else min(abs(value.top), 1024)
+
+
 def first_precision(field: Field, claims: Claims, limits: Limits) -> Precision:
     groups = [*zip(*claims.points), [claims.period], *([average.bounds] for average in claims.averages)]
     claimed = max(map(_claimed_bits, groups))
@@ -39,9 +54,10 @@ def first_precision(field: Field, claims: Claims, limits: Limits) -> Precision:
     slope = max(26, min(sharpest, claimed)) + SLOPE_GUARD + len(claims.points).bit_length() // 2
     sizes = [0, *(scale + claimed for scale in scales(claims))]
     coefficients = [abs(log2(c)) for form in field.centre.forms for c in form.values()]
-    spare = SPARE + max(sizes) - min(sizes) + max(coefficients, default=0)
+    spare = SPARE + max(sizes) - min(sizes) + max([*coefficients, *_function_sizes(field, claims)])
     limits.require("precision", spare, "the range of sizes among the numbers, in bits,")
-    return Precision(max(claimed + CENTRE_GUARD, slope), slope, spare)
+    generous = min(max(0, claimed - 80) // 3, 12)  # beside many digits, a few more are cheaper than a retry
+    return Precision(max(claimed + CENTRE_GUARD, slope) + generous, slope + generous, spare)
 
 
 def retries(precision: Precision, limits: Limits) -> Iterator[Precision]:

@@ -15,7 +15,8 @@ from .section import Chart, dot, first_crossing, narrow
 from .series import Model, interval
 from .text import approximately
 
-FAILURES = 40  # in a row, each halving the step
+ORDER = 0.47  # terms aimed at for each bit of accuracy
+FAILURES = 40  # in a row, each shortening the step
 SHORTEST = Fraction(1, 1 << 80)  # the least step, as a part of the flight time
 PACE = 256  # after this many steps, their number for the whole flight is forecast
 
@@ -38,8 +39,10 @@ class Return(NamedTuple):
 
 
 def _approx_step(length: Fraction, factor: float) -> Fraction:
-    """About `length` times `factor`, with eight significant bits."""
-    return Interval.of(length * Fraction(factor), 8).upper
+    """About `length` times `factor`, with a power of 2 as its denominator."""
+    top, bottom = length.numerator * round(factor * 1024), length.denominator * 1024
+    shift = max(0, 8 + bottom.bit_length() - top.bit_length())
+    return Fraction((top << shift) // bottom, 1 << shift)
 
 
 def _approx_root(chart: Chart, path: list[Model], s: Interval, rate: Interval) -> Interval:
@@ -93,7 +96,7 @@ def _fly(
 ) -> tuple[list[Model], list[Model], Interval, Fraction]:
     """Advance to the step in which the flights end. Gives its tube and path, the times s, and its length."""
     h, failures, steps = _approx_step(hint, 1 / 32), 0, 0
-    shortest, longest, order = hint * SHORTEST, 2 * hint, accuracy * 0.38
+    shortest, longest, order = hint * SHORTEST, 2 * hint, accuracy * ORDER
     while flow.time < longest:
         steps += 1
         if steps % PACE == 0 or steps > flow.field.limits.steps:

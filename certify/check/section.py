@@ -109,8 +109,10 @@ def narrow(s: Interval, height: Model, speed: Model, h: Fraction) -> Interval:
         low, high = s.ends()
         middle, width = (low + high).scaled(-1).middle(), high - low
         rates = rates.intersection(speed.over(s) * h)
-        s = s.intersection(middle - height.over(middle) / rates)
-        low, high = s.ends()
-        if not (3 * width - 4 * (high - low)).is_positive():
+        smaller = s.intersection(middle - height.over(middle) / rates)
+        new_low, new_high = smaller.ends()
+        inside = (new_low - low).lo >= 0 and (high - new_high).lo >= 0
+        if not (inside and (3 * width - 4 * (new_high - new_low)).is_positive()):
             break
+        s = smaller
     return s

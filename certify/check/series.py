@@ -89,7 +89,8 @@ class Stepper:
 
         All results have the same length N + 1. The coefficient N of an auxiliary node is 0.
         """
-        bits, ceiling = self.bits, 8 * self.bits + 4096
+        bits, square, ceiling = self.bits, 2 * self.bits, 8 * self.bits + 4096
+        stepped = square + shift
         series: list[list[int]] = [[] for _ in self.terms]
         for y in self.states:
             series[y].append(start[y][0])
@@ -102,7 +103,7 @@ class Stepper:
             )
             for y in self.auxiliary + self.states
         ]
-        watched = [series[y] for y in self.watched]
+        unfinished = [series[y] for y in self.watched]
         for k in range(max_order):
             for own, linear, products, is_state in plan:
                 total = 0  # in the cube of the unit
@@ -110,10 +111,12 @@ class Stepper:
                     total += c * a[k]
                 for c, a, b in products:
                     total += c * sum(map(mul, a, b[k::-1]))
-                own.append((total * h >> 2 * bits + shift) // (k + 1) if is_state else total >> 2 * bits)
+                own.append((total * h >> stepped) // (k + 1) if is_state else total >> square)
                 if total.bit_length() > ceiling:
                     raise Undecided("the solution grows too large to follow")
-            if k > self.accuracy >> 3 and all(self._has_ended(row) for row in watched):
+            while k > self.accuracy >> 3 and unfinished and self._has_ended(unfinished[-1]):
+                unfinished.pop()
+            if not unfinished:
                 for a_node in self.auxiliary:
                     series[a_node].append(0)
                 return series
@@ -181,6 +184,6 @@ class Stepper:
                     total -= weight * term[a]
                 following[y] = -((total * h >> scale + shift) // k)
             term = following
-            if all(2 * left_out <= room for left_out, room in zip(term, slack)):
+            if all(map(le, map(add, term, term), slack)):
                 break
         return radii, term

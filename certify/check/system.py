@@ -10,7 +10,8 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
 from .errors import Malformed
-from .expression import Comparison, Expression, canonical, is_affine, symbol
+from .expansion import expanded
+from .expression import Comparison, Expression, is_affine, symbol
 from .forcing import require_periodic
 from .limits import Limits
 from .parser import NAME, RESERVED, TOKEN, Parser, combine, quoted
@@ -113,7 +114,7 @@ def _describe(document: Mapping[str, Any], trees: Sequence[Expression]) -> Descr
         section.append(
             "Symbols: " + "; ".join(f"{k} where {v}" for k, v in sorted(document["symbols"].items()))
         )
-    key = digest(*header["variables"], "", *map(canonical, trees))
+    key = digest(*header["variables"], "", *expanded(trees))
     return Description(key, header["name"], tuple(lines), tuple(section))
 
 
