@@ -9,7 +9,7 @@ from certify.cli.options import positive_integer
 from certify.errors import InputError
 from certify.publish.catalogue import FAMILY, ORBIT, Catalogue
 from certify.publish.citation import set_digest
-from certify.publish.figures import orbits, wide
+from certify.publish.figures import orbits, returns, wide
 from certify.publish.figures.sheet import Sheet, render
 from certify.publish.folding import folded
 
@@ -48,4 +48,4 @@ def _sheets(catalogue: Catalogue, args: argparse.Namespace) -> list[Sheet]:
     kind = args.kind or ("orbit" if len(catalogue.certificates) == 1 else "gallery")
     if kind == "gallery":
         return orbits.gallery_sheets(catalogue, args.axes, args.columns)
-    return (orbits.orbit_sheets if kind == "orbit" else orbits.return_map_sheets)(catalogue, args.axes)
+    return (orbits.orbit_sheets if kind == "orbit" else returns.return_map_sheets)(catalogue, args.axes)

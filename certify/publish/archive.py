@@ -108,7 +108,8 @@ def _description(folder: str, catalogue: Catalogue) -> str:
         orbits = [orbit for one in catalogue.certificates if one.finding for orbit in one.finding.orbits]
         amount += f", for {counted(count_distinct(orbits), 'provably distinct orbit')}"
     equations = textwrap.indent(clauses_text(setting(catalogue.certificates[0].document)), "    ")
-    return f"\n{folder}/\n{'-' * (len(folder) + 1)}\n{as_text([catalogue.system.name])}: {amount}.\n\n{equations}\n"
+    heading = f"{folder}/\n{'-' * (len(folder) + 1)}"
+    return f"\n{heading}\n{as_text([catalogue.system.name])}: {amount}.\n\n{equations}\n"
 
 
 def _file_stem(certificate: Certificate) -> str:

@@ -20,8 +20,8 @@ from certify.system import System, normalise
 from certify.system.program import Program
 
 TIME = "t"
-_SAMPLES_A_RETURN = 300
-_FEWEST_SAMPLES, _MOST_SAMPLES = 3000, 200_000
+_SAMPLES_A_RETURN = 150
+_FEWEST_SAMPLES, _MOST_SAMPLES = 1500, 200_000
 _LARGEST = 1e150  # squares of larger numbers overflow
 
 
@@ -88,7 +88,7 @@ def drawable(number: str | Decimal) -> float:
 def projection(curves: Sequence[Curve], axes: str | None, counts: Sequence[int]) -> tuple[str, ...]:
     """The user's axes, or the plane that shows the curves best."""
     names = curves[0].names
-    thinned = np.vstack([curve.samples[::10] for curve in curves])
+    thinned = np.vstack([curve.samples[::5] for curve in curves])
     return parse_axes(axes, names, counts) or best_plane(thinned, [name for name in names if name != TIME])
 
 

@@ -44,7 +44,8 @@ def build_report(
     heading = title or f"Periodic orbits of {names}"
     links = "".join(f'<li><a href="#c{k}">{_heading(one)}</a></li>' for k, one in enumerate(catalogues))
     return Template(page).substitute(
-        policy=f"default-src 'none'; img-src data:; style-src {_allowed(style)}; script-src {_allowed(script)}",
+        style_digest=_allowed(style),
+        script_digest=_allowed(script),
         title=escape_html(heading if verified else f"UNCHECKED: {heading}"),
         style=style,
         script=script,

@@ -35,7 +35,8 @@ class Frame:
             f'<text class="name" x="0" y="-14">{escape_html(self.names[1])}</text>',
         ]
         box = f'<path d="M0 0H{_WIDTH}V{_HEIGHT}H0z{marks}"/>'
-        return f'<svg class="defs" aria-hidden="true"><g id="{self.key}" class="frame">{box}{"".join(labels)}</g></svg>'
+        group = f'<g id="{self.key}" class="frame">{box}{"".join(labels)}</g>'
+        return f'<svg class="defs" aria-hidden="true">{group}</svg>'
 
     def thumbnail(self, key: str, curve: Curve) -> str:
         """The sketch in a table's row. It holds the path that `picture` refers to."""
@@ -44,8 +45,9 @@ class Frame:
 
     def picture(self, key: str, curve: Curve) -> str:
         dots = "".join(f"M{x:.0f} {y:.0f}h0" for x, y in self._place(curve.crossings_along(self.names)))
+        view = f"-90 -40 {_WIDTH + 120} {_HEIGHT + 110}"
         return (
-            f'<svg class="sketch" viewBox="-90 -40 {_WIDTH + 120} {_HEIGHT + 110}" role="img" aria-label="The orbit">'
+            f'<svg class="sketch" viewBox="{view}" role="img" aria-label="The orbit">'
             f'<use href="#{self.key}"/><use href="#{key}"/><path class="dots" d="{dots}"/></svg>'
         )
 

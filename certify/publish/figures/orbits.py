@@ -1,4 +1,4 @@
-"""Pictures of periodic-orbit certificates: orbits, a gallery, and the return map."""
+"""Pictures of periodic-orbit certificates: orbits in one panel, and a gallery."""
 
 from __future__ import annotations
 
@@ -8,16 +8,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator
 
 from certify.errors import InputError
 from certify.publish.catalogue import Catalogue, Certificate
-from certify.publish.curves import Curve, approx_crossings, approx_curve, limits, parse_axes, projection
+from certify.publish.curves import Curve, approx_curve, limits, projection
 from certify.publish.figures import lettering
 from certify.publish.figures.sheet import BLUE, COLOURS, COLUMN_WIDTH, FULL_WIDTH, ORANGE, Sheet
 
@@ -71,47 +68,6 @@ def gallery_sheets(catalogue: Catalogue, axes: str | None, columns: int | None =
     return sheets
 
 
-def return_map_sheets(catalogue: Catalogue, axes: str | None) -> list[Sheet]:
-    """Every crossing on the section, and one of its coordinates against that of the next crossing."""
-    variables = catalogue.system.variables
-    cycles = [approx_crossings(one.claims) for one in reversed(catalogue.certificates)]  # short ones on top
-    here, following = np.vstack(cycles), np.vstack([np.roll(cycle, -1, axis=0) for cycle in cycles])
-    lengths = np.concatenate([[len(cycle)] * len(cycle) for cycle in cycles])
-    names = parse_axes(axes, variables, (1, 2)) or _on_section(
-        here, variables, catalogue.system.section is None
-    )
-    indices = [variables.index(name) for name in names]
-
-    def draw(band: SubFigure) -> None:
-        panels = band.subplots(1, len(names), squeeze=False)[0]
-        colours = _length_colours(lengths)
-        dots: dict[str, Any] = {
-            "c": colours.to_rgba(lengths),
-            "s": float(np.clip(300 / math.sqrt(len(here)), 1.5, 20)) / 2,
-            "linewidths": 0,
-            "rasterized": len(here) > 5000,
-        }
-        if len(names) == 2:
-            panels[0].scatter(*here[:, indices].T, **dots)
-            lettering.name_axes(panels[0], names)
-            lettering.caption(list(panels), ["Crossings of the section", "Return map"])
-        panels[-1].scatter(here[:, indices[0]], following[:, indices[0]], **dots)
-        frame_return_map(panels[-1], limits(here[:, indices])[0], names[0])
-        band.colorbar(
-            colours, ax=panels, label="Length", ticks=MaxNLocator(integer=True, min_n_ticks=1), aspect=30
-        )
-
-    return [_sheet(catalogue, draw, FULL_WIDTH if len(names) == 2 else COLUMN_WIDTH + 0.4, 3.1)]
-
-
-def frame_return_map(panel: Axes, bounds: Sequence[float], name: str) -> None:
-    """Equal ranges, the diagonal, and the names of the axes."""
-    panel.plot(bounds, bounds, color="0.6", linewidth=0.5, linestyle="--", zorder=0)
-    panel.set(
-        xlim=bounds, ylim=bounds, xlabel=lettering.symbol(name, "k"), ylabel=lettering.symbol(name, "k+1")
-    )
-
-
 def _draw_gallery(
     orbits: Sequence[tuple[Certificate, Curve]],
     names: Sequence[str],
@@ -163,7 +119,6 @@ def _frame(panel: Any, bounds: np.ndarray, ticks: int) -> None:
         for axis in (panel.xaxis, panel.yaxis, panel.zaxis):
             axis.labelpad = -5
             axis.set_pane_color("white")
-            axis.gridlines.set(linewidth=0.3)
 
 
 def _columns(count: int) -> int:
@@ -172,19 +127,6 @@ def _columns(count: int) -> int:
     return min(
         range(least, min(least + 2, _MOST_COLUMNS) + 1), key=lambda columns: -count % columns + columns
     )
-
-
-def _on_section(points: np.ndarray, variables: Sequence[str], forced: bool) -> tuple[str, ...]:
-    """The first variables that vary among the crossings; at most as many as the section has dimensions."""
-    fixed = np.ptp(points, axis=0) <= 1e-9 * np.abs(points).max(axis=0)
-    ranked = [variables[k] for k in np.argsort(fixed, kind="stable")]
-    return tuple(ranked[: min(2, len(variables) - (not forced))])
-
-
-def _length_colours(lengths: np.ndarray) -> ScalarMappable:
-    count = int(np.ptp(lengths)) + 1
-    shades = colormaps["viridis"](np.linspace(0, 0.9, min(count, 256)))
-    return ScalarMappable(Normalize(lengths.min() - 0.5, lengths.max() + 0.5), ListedColormap(shades))
 
 
 def _period(certificate: Certificate) -> str:

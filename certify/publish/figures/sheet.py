@@ -34,6 +34,7 @@ _STYLE: dict[str, Any] = {
     "axes.formatter.limits": (-3, 5),
     "figure.titlesize": 10,
     "figure.labelsize": 10,
+    "grid.linewidth": 0.25,
     "legend.fontsize": 8,
     "legend.edgecolor": "none",
     "legend.framealpha": 0.85,

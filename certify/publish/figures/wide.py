@@ -27,7 +27,7 @@ from certify.publish.curves import (
 )
 from certify.publish.digits import ends
 from certify.publish.figures import lettering
-from certify.publish.figures.orbits import frame_return_map
+from certify.publish.figures.returns import frame_return_map
 from certify.publish.figures.sheet import BLUE, COLOURS, COLUMN_WIDTH, FULL_WIDTH, GREY, Sheet
 from certify.publish.quantities import by_modulus, squared_modulus
 from certify.terminal import counted
