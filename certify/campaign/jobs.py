@@ -1,6 +1,6 @@
 """What a worker does: prove a batch of orbits and return the bytes of their certificates.
 
-Everything here is plain data. A worker imports the prover, but not the search.
+Everything here is plain data.
 """
 
 from __future__ import annotations

@@ -6,6 +6,7 @@ even if only the other is asked for. So a file's bytes do not depend on what els
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
@@ -20,7 +21,8 @@ from certify.system import System
 if TYPE_CHECKING:
     from certify.finding import Candidate
 
-_RETURNS_PER_BATCH = 50  # at the default digits: a second or two of work, which is what a kill can cost
+_RETURNS_PER_BATCH = 50  # at the default digits: about a second of work, which is what a kill can cost
+_RETURNS_NOT_WORTH_SHARING = 16  # done before a worker would have started
 _BATCHES_PER_WORKER = 40  # so that all workers finish at nearly the same time
 
 
@@ -31,6 +33,8 @@ def plan_batches(
     returns = sum(candidates[index].length for index in wanted)
     cost = max(1.0, demands.digits / DEFAULT_DIGITS) ** 2
     capacity = min(_RETURNS_PER_BATCH / cost, returns / (_BATCHES_PER_WORKER * workers))
+    if returns * cost <= _RETURNS_NOT_WORTH_SHARING:
+        capacity = math.inf
     jobs: list[Job] = []
     load = 0
     for job in _jobs(candidates, wanted, pairing_symmetry(system) if demands.mirror else None):

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import json
+import math
+import re
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
-from jsonschema import Draft202012Validator
+from jsonschema import Draft202012Validator, validators
 from jsonschema.exceptions import best_match
 from referencing import Registry, Resource
 
@@ -22,7 +25,7 @@ def schema_error(document: object) -> str | None:
     kind = document.get("kind") if isinstance(document, dict) else None
     if not isinstance(kind, str) or kind not in _validators():
         return "it is not a certificate of a known kind"
-    error = best_match(_validators()[kind].iter_errors(document))  # type: ignore[arg-type]
+    error = best_match(_validators()[kind].iter_errors(document))
     return None if error is None else f"{error.json_path}: {error.message[:_LONGEST_MESSAGE]}"
 
 
@@ -36,15 +39,35 @@ def conforming_bytes(document: Document) -> bytes:
 
 
 @cache
-def _validators() -> dict[str, Draft202012Validator]:
+def _validators() -> dict[str, Any]:
     schemas = [json.loads(path.read_bytes()) for path in sorted(resource("schema").glob("*.schema.json"))]
     registry = Registry().with_resources((item["$id"], Resource.from_contents(item)) for item in schemas)
+    validator = validators.extend(Draft202012Validator, {"items": _items})
     return {
-        schema["properties"]["kind"]["const"]: Draft202012Validator(
+        schema["properties"]["kind"]["const"]: validator(
             _expanded(schema, registry.resolver(schema["$id"]), 0), registry=registry
         )
         for schema in schemas
     }
+
+
+def _items(validator: Any, each: Any, instance: Any, schema: Any) -> Iterator[Any]:
+    """The keyword `items`. Most of a certificate is arrays of decimals, which need no descent one by one."""
+    if not (type(instance) is list and _all_plainly_valid(instance, each)):
+        yield from Draft202012Validator.VALIDATORS["items"](validator, each, instance, schema)
+
+
+def _all_plainly_valid(values: list[Any], schema: Any) -> bool:
+    """True only if all values conform to a schema of nothing but arrays, their lengths, and a pattern."""
+    keys = schema.keys() - {"description"} if isinstance(schema, dict) else set()
+    if keys == {"type", "pattern"} and schema["type"] == "string":
+        matches = re.compile(schema["pattern"]).search
+        return all(type(value) is str and matches(value) for value in values)
+    if keys - {"minItems", "maxItems"} == {"type", "items"} and schema["type"] == "array":
+        fewest, most = schema.get("minItems", 0), schema.get("maxItems", math.inf)
+        if all(type(value) is list and fewest <= len(value) <= most for value in values):
+            return _all_plainly_valid([item for value in values for item in value], schema["items"])
+    return False
 
 
 def _expanded(node: Any, resolver: Any, depth: int) -> Any:

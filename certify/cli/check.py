@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import itertools
 import os
 from collections.abc import Callable, Iterable, Iterator, Sized
+from typing import Any
 
 from certify.campaign import open_executor
 from certify.campaign.executor import WORKER_LOST
@@ -21,11 +23,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with open_executor(args.jobs, args.scheduler) as executor:
+        calls = itertools.count()
 
-        def mapper(function: Callable[[Source], Result], sources: Iterable[Source]) -> Iterator[Result]:
-            total = len(sources) if isinstance(sources, Sized) else _approx_count(args.paths)
-            with progress("Checking", total, "file") as advance:
-                for result in executor.map(function, sources, _lost):
+        def mapper(function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
+            """The first call has the files, and later ones the parts of a family or census."""
+            whole_files = next(calls) == 0
+            total = len(tasks) if isinstance(tasks, Sized) else None
+            if whole_files:
+                total = min(filter(None, (args.sample, _approx_count(args.paths))), default=None)
+            with progress("Checking", total, "file" if whole_files else "part") as advance:
+                for result in executor.map(function, tasks, _lost if whole_files else None):
                     advance(1)
                     with bar_lifted():
                         yield result

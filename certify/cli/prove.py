@@ -81,7 +81,7 @@ def _prove(
     args: argparse.Namespace, findings: Findings, demands: Demands, out: Path, executor: Executor
 ) -> Summary:
     system, candidates = findings.system, findings.candidates
-    summary = Summary(demands.averages, len(candidates))
+    summary = Summary(demands, len(candidates))
     try:
         with (
             Folder(out, system, args.force) as folder,

@@ -6,6 +6,7 @@ from collections import Counter
 from pathlib import Path
 
 from certify.campaign.catalogue import Outcome
+from certify.campaign.jobs import Demands
 from certify.campaign.labels import shortened
 from certify.certificate.encoding import Document
 from certify.publish.digits import format_interval, format_rectangle
@@ -26,9 +27,10 @@ _FATES = {
 class Summary:
     """Collects outcomes. Beyond a few hundred orbits it only counts them by length."""
 
-    def __init__(self, averages: tuple[str, ...], total: int) -> None:
+    def __init__(self, demands: Demands, total: int) -> None:
         self.statuses: Counter[str] = Counter()
-        self._averages = averages
+        self._averages = demands.averages
+        self._period_digits = min(max(demands.digits, _MULTIPLIER_DIGITS), _PERIOD_DIGITS)
         self._listing = total <= _MOST_ROWS
         self._rows: dict[int, dict[str, str]] = {}
         self._lengths: Counter[int] = Counter()
@@ -67,7 +69,7 @@ class Summary:
     def _row(self, claims: Document, file: str) -> dict[str, str]:
         row = {"word": shortened(claims["word"])} if "word" in claims else {}
         row["length"] = str(claims["length"])
-        row["period"] = format_interval(claims["period"], _PERIOD_DIGITS)
+        row["period"] = format_interval(claims["period"], self._period_digits)
         row["multiplier"] = format_rectangle(claims["multipliers"][0], _MULTIPLIER_DIGITS)
         row["stability"] = _stability(claims.get("unstable_dimension"))
         stated = {text.replace(" ", ""): value for text, value in claims.get("averages", {}).items()}

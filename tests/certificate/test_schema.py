@@ -27,7 +27,7 @@ def test_the_specification_s_example_conforms(example):
     assert schema_error(example) is None
 
 
-@pytest.mark.parametrize("value", [1.5, "1\n", []])
+@pytest.mark.parametrize("value", [1.5, "1\n", [], ["1", "2", "3"]])
 def test_the_answer_is_that_of_the_published_schema(root, example, value):
     published = Draft202012Validator(
         json.loads((root / "schema" / "periodic-orbit.schema.json").read_bytes())
