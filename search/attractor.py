@@ -11,9 +11,10 @@ from search.returns import ReturnMap
 from search.starts import scattered_starts, scatter, time_unit
 
 LEGS = 1024  # recorded in each round
-STRIDES = (2, 16, 128)  # steps a leg in each round. Stiff and slow fields need the later rounds
+STRIDES = (2, 12, 128)  # steps a leg in each round. Stiff and slow fields need the later rounds
 HUGE = 1e60
 SEEDS = 32
+MOST_STEPS = 500  # in a quarter of a forcing period: a start that needs more is too far out
 CHEAP_TURN = 1000  # steps times nodes of the field. Dearer fields get shorter searches
 
 
@@ -35,9 +36,10 @@ class Attractor:
     seeds: np.ndarray  # (SEEDS, n) points of it; at t = 0 if the field is forced
     others: np.ndarray  # (m, n) points of other solutions near it
 
-    def affordable(self, count: int) -> int:
+    def affordable(self, count: int, tangents: bool = False) -> int:
         """`count` for a field that is cheap to follow, and less for one that is stiff or large."""
-        cost = self.steps * len(self.flow.field.operations)
+        field = self.flow.field
+        cost = self.steps * len(field.operations) * (max(field.dimension / 3, 1) if tangents else 1)
         return max(round(count * min(CHEAP_TURN / cost, 1.0)), count // 100, 1)
 
     def return_map(self, plane: Plane | None) -> tuple[ReturnMap, float]:
@@ -79,15 +81,16 @@ class _Run:
 def survey(field: Field, start: np.ndarray | None, plane: Plane | None) -> Survey:
     """Follow solutions from `start` and from many other points. Prefer an attractor that meets `plane`."""
     starts = scattered_starts(field, start)
-    flow = Flow(field, np.full(field.dimension, 1e-12), time_unit(field, starts))
+    flow = Flow(field, np.full(field.dimension, 1e-12), time_unit(field, starts), MOST_STEPS)
     runs, first_runs = _follow(flow, starts, start is not None)
     fates = np.array([run.fate for run in runs])
     ends = np.array([run.points[-1] if len(run.points) else run.start for run in runs])
-    attractor = _attractor(flow, [run for run in runs if run.fate == Fate.RECURRENT], first_runs, plane)
+    ranked = sorted(_ranked(runs), key=lambda lane: start is None or lane > 1)
+    attractor = _attractor(flow, [runs[lane] for lane in ranked], first_runs, plane)
     if attractor is None and field.forcing_period is None:
         backward = replace(flow, unit=-flow.unit)
         past = _follow(backward, starts, False, rounds=2)[0]
-        attractor = _attractor(backward, [run for run in past if run.fate == Fate.RECURRENT], [], plane)
+        attractor = _attractor(backward, [past[lane] for lane in _ranked(past)], [], plane)
     is_transient = attractor is None
     if is_transient:
         transients = sorted((_oscillating_part(run) for run in first_runs), key=lambda run: -_wander(run))
@@ -103,25 +106,51 @@ def measure(points: np.ndarray, fallback: np.ndarray, settled: bool = True) -> n
 
 
 def _follow(flow: Flow, starts: np.ndarray, insist: bool, rounds: int = 3) -> tuple[list[_Run], list[_Run]]:
-    """Each start's last run and its first. Stop once some solution recurs and, if `insist`, the first ends."""
-    period = flow.field.forcing_period
-    runs: dict[int, _Run] = {}
-    first_runs: list[_Run] = []
-    active, points = np.arange(len(starts)), starts
-    for stride in STRIDES[:rounds]:
-        # A forced leg is a whole number of periods and a quarter, so that every fourth ends at t = 0.
-        legs = flow.after(points, period / 4, LEGS) if period else flow.strides(points, stride, LEGS)
-        for lane, record, times in zip(active, legs.points, legs.times, strict=True):
-            count = int(np.cumprod((np.abs(record) < HUGE).all(axis=1)).sum())
-            fate = _fate(record, bool(period)) if count == LEGS else Fate.LOST
-            runs[lane] = _Run(record[:count], times[:count], stride, starts[lane], fate)
-        first_runs = first_runs or list(runs.values())
-        active = np.array([lane for lane, run in runs.items() if run.fate >= Fate.SHRINKING][:16], dtype=int)
-        found = any(run.fate == Fate.RECURRENT for run in runs.values())
-        if not len(active) or (found and not (insist and active[0] == 0)):
+    """Each start's last run and its first. Stop once some solution recurs and, if `insist`, the first ends.
+
+    A short record can mistake a slow drift for recurrence, so the second round also repeats the first's best.
+    """
+    runs = _record(flow, starts, starts, STRIDES[0])
+    first_runs = list(runs)
+    for stride in STRIDES[1:rounds]:
+        recurrent = _ranked(runs)
+        unsettled = [lane for lane, run in enumerate(runs) if run.fate >= Fate.SHRINKING]
+        if stride > STRIDES[1] and recurrent and not (insist and 0 in unsettled):
             break
-        points = np.array([runs[lane].points[-1] for lane in active])
-    return list(runs.values()), first_runs
+        first = [0] if insist and 0 in unsettled + recurrent else []
+        spaced = unsettled[:: 1 + len(unsettled) // 16] + unsettled
+        lanes = list(dict.fromkeys(first + recurrent[:16] + spaced))[: 32 if stride == STRIDES[1] else 16]
+        if not lanes:
+            break
+        ends = np.array([runs[lane].points[-1] for lane in lanes])
+        for lane, run in zip(lanes, _record(flow, ends, starts[lanes], stride), strict=True):
+            runs[lane] = run
+    return runs, first_runs
+
+
+def _record(flow: Flow, points: np.ndarray, starts: np.ndarray, stride: int) -> list[_Run]:
+    period, runs = flow.field.forcing_period, []
+    # A forced leg is a quarter of a period, so that every fourth ends at t = 0.
+    legs = flow.after(points, period / 4, LEGS) if period else flow.strides(points, stride, LEGS)
+    for start, record, times in zip(starts, legs.points, legs.times, strict=True):
+        count = int(np.cumprod((np.abs(record) < HUGE).all(axis=1)).sum())
+        fate = _fate(record, bool(period)) if count == LEGS else Fate.LOST
+        runs.append(_Run(record[:count], times[:count], stride, start, fate))
+    return runs
+
+
+def _ranked(runs: list[_Run]) -> list[int]:
+    """The recurrent runs. First come the longest, those that others agree with, and those that move most."""
+    lanes = [lane for lane, run in enumerate(runs) if run.fate == Fate.RECURRENT]
+    tails = {lane: runs[lane].points[LEGS // 4 :] for lane in lanes}
+    ranges = np.array([np.where(_is_live(tail), np.ptp(tail, axis=0), 0.0) for tail in tails.values()])
+
+    def merit(position: int) -> tuple[int, int, int]:
+        own = ranges[position]
+        votes = ((ranges <= 1.5 * own) & (own <= 1.5 * ranges)).all(axis=1).sum()
+        return runs[lanes[position]].stride, min(int(votes), 3), int((own > 0).sum())
+
+    return [lanes[position] for position in sorted(range(len(lanes)), key=merit, reverse=True)]
 
 
 def _is_live(points: np.ndarray) -> np.ndarray:
@@ -185,8 +214,7 @@ def _attractor(flow: Flow, runs: list[_Run], early: list[_Run], plane: Plane | N
     flow = replace(flow, scale=measure(points, main.start))
     on_time = points[3::4] if period else points
     seeds = on_time[np.linspace(0, len(on_time) - 1, SEEDS).astype(int)]
-    turns = max(turns_of(points)[_is_live(points)].max(initial=0), 1)
-    turn = period or times.sum() / turns
+    turn = period or _turn(flow, points, times, main.stride)
     steps = steps_per_turn(flow, seeds, turn)
     flow = flow.paced(turn, steps)
     visited = np.vstack(
@@ -194,6 +222,19 @@ def _attractor(flow: Flow, runs: list[_Run], early: list[_Run], plane: Plane | N
     )
     nearby = visited[(np.abs(visited - points.mean(axis=0)) < 5 * flow.scale).all(axis=1)]
     return Attractor(flow, float(turn), steps, seeds, np.vstack([kicked(seeds, flow.scale), nearby]))
+
+
+def _turn(flow: Flow, points: np.ndarray, times: np.ndarray, stride: int) -> float:
+    """The time of the fastest large oscillation. Long strides can step over some, so try short ones too."""
+    middle, live = (points.min(axis=0) + points.max(axis=0)) / 2, _is_live(points)
+    turn = times.sum() / max(turns_of(points)[live].max(initial=0), 1)
+    if stride > STRIDES[0]:
+        fine = flow.strides(points[:: len(points) // 16], STRIDES[0], LEGS)
+        above = fine.points > middle
+        turns = (above[:, 1:] & ~above[:, :-1]).sum(axis=(0, 1))[live].max(initial=0)
+        if turns >= 5 * len(above):
+            turn = np.nansum(fine.times) / turns
+    return float(turn)
 
 
 def kicked(seeds: np.ndarray, scale: np.ndarray) -> np.ndarray:

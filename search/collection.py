@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from search.flow import in_threads
 from search.orbits import Labeller, Orbits, distinct, rotated, without_repeats
 from search.returns import ReturnMap
 from search.shooting import Outcome, close_returns
+from search.starts import scatter
 
 BATCH = 8192  # returns in one task. It does not depend on the number of threads, so results do not either
 
@@ -63,6 +65,8 @@ class Collection:
 
     def standard(self, cycles: np.ndarray, source: Source) -> Orbits:
         """Forward cycles that are no repeats, in the form in which they are kept."""
+        if source != Source.GUESS and self._angles.any():
+            cycles = self._unwound(cycles)
         cycles, words = rotated(cycles, self.label(cycles[..., :-1]), self.section.flow.scale)
         return Orbits(cycles, words, np.full(len(cycles), source, dtype=np.int8))
 
@@ -88,6 +92,22 @@ class Collection:
             np.ascontiguousarray(w).view(f"V{length}")[:, 0] for w in (words, self.orbits[length].words)
         )
         return ~np.isin(wanted, known)
+
+    @cached_property
+    def _angles(self) -> np.ndarray:
+        """The variables in which a shift by 2 pi changes neither the field, the section nor a letter."""
+        flow, plane = self.section.flow, self.section.plane
+        points = flow.scale * (2 * scatter(64, len(flow.scale)) - 1)
+        shifts = 2 * np.pi * np.eye(len(flow.scale))
+        keeps_letters = np.array(
+            [(self.label(points + shift) == self.label(points)).all() for shift in shifts]
+        )
+        return flow.field.angles(points) & keeps_letters & (plane is None or plane.normal == 0)
+
+    def _unwound(self, cycles: np.ndarray) -> np.ndarray:
+        """Of the copies of each cycle that differ by whole turns of an angle, the one about 0."""
+        turns = np.floor(cycles[..., :-1].mean(axis=1, keepdims=True) / (2 * np.pi) + 0.499)
+        return cycles - np.pad(2 * np.pi * turns * self._angles, ((0, 0), (0, 0), (0, 1)))
 
     def turned(self, cycles: np.ndarray) -> np.ndarray:
         """`cycles` from the time of the section to forward time, or back."""

@@ -51,3 +51,12 @@ class Field:
                 else:
                     known.append(_FUNCTIONS[operation](*(known[a] for a in self.arguments[node] if a >= 0)))
         return [np.broadcast_to(known[node], points.shape[:-1]) for node in nodes]
+
+    def angles(self, points: np.ndarray) -> np.ndarray:
+        """For each variable, whether the field at `points` (m, n) repeats when it moves by 2 pi."""
+        nodes = self.outputs.tolist()
+        here = np.array(self.values(points, nodes))
+        moved = [np.array(self.values(points + shift, nodes)) for shift in 2 * np.pi * np.eye(self.dimension)]
+        size = np.abs(here).max(axis=1, keepdims=True)
+        inside = np.isin(self.operations, ("sin", "cos", "tan")).any()
+        return np.array([inside and (np.abs(there - here) <= 1e-11 * size).all() for there in moved])

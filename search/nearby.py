@@ -57,22 +57,23 @@ def orbit_near(field: Field, hint: Hint, usual: Flow | None) -> Loop | Outcome:
     """The best loop, or why there is none. `usual` has the scales of the attractor, if there is one."""
     if field.forcing_period is None and _is_equilibrium(field, hint):
         return Outcome.EQUILIBRIUM
-    scored: list[tuple[float, Loop]] = []
-    outcomes = set()
+    best, least, outcomes = None, np.inf, set()
     for flow, trials in _attempts(field, hint, usual):
-        for gap, turns, guess in trials:
+        for turns, guess in trials:
+            if best is not None and _blur(hint, flow) * _growth(flow, guess) * turns**2 > 30 * least:
+                continue
             nodes, outcome = _closed(flow, guess)
             outcomes.add(outcome)
             if outcome == Outcome.CLOSED:
                 loop = Loop(flow, nodes, offset_to(flow, nodes, hint.point))
-                scored.append((_score(hint, loop, gap, turns), loop))
-                if loop.distance < 1e-9 and (not hint.period or fits(hint.period, loop.period)):
-                    return loop
-        if any(loop.distance < NEAR for _, loop in scored) or (not scored and Outcome.DEGENERATE in outcomes):
+                chance = _chance(hint, loop, turns)
+                if best is None or chance < least:
+                    best, least = loop, chance
+                if least < BEYOND_DOUBT:
+                    return best
+        if best.distance < NEAR if best is not None else Outcome.DEGENERATE in outcomes:
             break
-    if scored:
-        return min(scored, key=lambda pair: pair[0])[1]
-    return Outcome.DEGENERATE if Outcome.DEGENERATE in outcomes else Outcome.DIVERGED
+    return best or (Outcome.DEGENERATE if Outcome.DEGENERATE in outcomes else Outcome.DIVERGED)
 
 
 def fits(stated: float, period: float, tolerance: float = PERIOD_TOLERANCE) -> int:
@@ -104,17 +105,31 @@ def _is_equilibrium(field: Field, hint: Hint) -> bool:
     return bool((np.abs(step) <= allowed).all() or not flow.velocity(hint.point).any())
 
 
-def _score(hint: Hint, loop: Loop, gap: float, turns: int) -> float:
-    """Low for a loop that is unlikely to pass so near by chance: long orbits come near to every point."""
-    score = max(gap, loop.distance) * turns
-    if loop.distance <= min(2 * np.linalg.norm(hint.rounding / loop.flow.scale), 2e-3):
-        score /= 20
-    if hint.period:
-        return (loop.distance + 1e-7 * turns) * (1 if fits(hint.period, loop.period) else 1e4)
-    return score
+def _chance(hint: Hint, loop: Loop, turns: int) -> float:
+    """A measure of how easily a loop could pass this near by accident.
+
+    Every point of a chaotic attractor is near some long orbit. There are about as many orbits as unstable
+    as this one as its multiplier says, so that weighs the distance.
+    """
+    blur = _blur(hint, loop.flow)
+    chance = max(loop.distance, blur) * _growth(loop.flow, loop.nodes) * turns**2
+    if loop.distance > 2 * blur:
+        chance *= 10  # the guess is worse than its digits
+    rounds = fits(hint.period, loop.period) if hint.period else 1
+    return chance * {0: 1e5, 1: 1}.get(rounds, 3 * rounds)
 
 
-Trial = tuple[float, int, np.ndarray]  # the gap in scales, the number of turns, and the nodes
+def _blur(hint: Hint, flow: Flow) -> float:
+    """The rounding of the guess in scales. Round numbers such as 0 and 27 may well be exact."""
+    parts = hint.rounding / flow.scale
+    return float(np.linalg.norm(np.minimum(parts, min(10 * parts.min(), 1e-3))) + 1e-12)
+
+
+def _growth(flow: Flow, nodes: np.ndarray) -> float:
+    """The largest multiplier in size, or 1, from the product of the legs' derivatives."""
+    legs = flow.after(nodes[:, :-1], nodes[:, -1], tangents=np.diag(flow.scale))
+    product = reduce(np.matmul, legs.tangents[:, 0] / flow.scale)
+    return max(float(np.abs(np.linalg.eigvals(product)).max()), 1.0) if np.isfinite(product).all() else 1e300
 
 
 def _attempts(field: Field, hint: Hint, usual: Flow | None) -> Iterator[tuple[Flow, Iterator[Trial]]]:
@@ -155,16 +170,16 @@ def _own_flow(field: Field, point: np.ndarray) -> Flow:
 
 
 def _promising(gaps: np.ndarray, times: np.ndarray, period: float | None) -> list[int]:
-    """The returns worth closing, the likeliest first."""
+    """The returns worth closing: the nearest, and the earliest, since errors grow along an unstable orbit."""
     merit = gaps * (1 + np.arange(len(gaps)))
     order = [int(k) for k in np.argsort(merit, kind="stable") if np.isfinite(merit[k])]
     if not period:
-        return order[:TRIALS]
-    timely = [k for k in order if fits(period, times[k], 0.05)]
-    timely.sort(key=lambda k: k not in timely[:2] and fits(period, times[k], 0.05) != 1)
-    return list(
-        dict.fromkeys([*timely[:TRIALS], *[k for k in order if times[k] < 2.2 * period][:2], *order[:1]])
-    )
+        return list(
+            dict.fromkeys([*sorted(order[:TRIALS]), *np.flatnonzero(gaps < 1)[: 3 * TRIALS].tolist()])
+        )
+    timely = [k for rounds in (1, 2, 3, 4) for k in order if fits(period, times[k], 0.05) == rounds]
+    others = [k for k in order if times[k] < 2.2 * period]
+    return list(dict.fromkeys([*timely[: 2 * TRIALS], *others[:2], *order[:1]]))
 
 
 def _trials(flow: Flow, point: np.ndarray, period: float | None) -> Iterator[Trial]:

@@ -148,13 +148,14 @@ def _newton(
     iterations: int,
     slack: float,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """A step is halved while it fails, or multiplies the residual by more than `slack`."""
+    """A step is halved while it fails, or multiplies the residual by more than `slack`. Stalled cycles are dropped."""
     m = len(guesses)
     cycles, steps = guesses.copy(), np.zeros_like(guesses)
     outcomes, errors = np.full(m, Outcome.DIVERGED), np.full(m, np.inf)
     reach, damping, active = np.ones(m), np.ones(m), np.arange(m)
     magnitudes = 1 + _largest(guesses[..., :-1] / scale)
-    for _ in range(iterations):
+    milestones, patience = errors.copy(), iterations // 4
+    for iteration in range(iterations):
         if not len(active):
             break
         trial = cycles[active] + (damping * reach)[active, None, None] * steps[active]
@@ -172,6 +173,9 @@ def _newton(
             linear.pivots[done] < DEGENERATE_PIVOT, Outcome.DEGENERATE, Outcome.CLOSED
         )
         active = active[~done & (damping[active] > LEAST_DAMPING) & np.isfinite(errors[active])]
+        if iteration % patience == 0:
+            active = active[errors[active] < 0.7 * milestones[active]]
+            milestones = errors.copy()
     return cycles, outcomes
 
 

@@ -19,6 +19,9 @@ def scattered_starts(field: Field, start: np.ndarray | None) -> np.ndarray:
     cube = scatter(4 * len(MAGNITUDES), field.dimension)
     cube[1::2] = 2 * cube[1::2] - 1
     points = cube * np.repeat(MAGNITUDES, 4)[:, None]
+    points = np.vstack(
+        [points, cube[0] * (1 - np.eye(field.dimension))[-8:]]
+    )  # these planes are often invariant
     if start is not None:
         # The second leaves an invariant subspace or an equilibrium on which the first may lie.
         points = np.vstack([start, start + 1e-3 * cube[0] * np.abs(start).max(), points])
@@ -85,3 +88,13 @@ def equilibrium_near(flow: Flow, point: np.ndarray, reach: float = 0.5) -> np.nd
     """The equilibrium that Newton's method reaches from `point`, if it lies within `reach` scales."""
     found = _equilibria(flow, point[None])
     return found[0] if found and np.abs((found[0] - point) / flow.scale).max() <= reach else None
+
+
+def sink_near(flow: Flow, point: np.ndarray) -> np.ndarray | None:
+    """The equilibrium that Newton's method reaches from `point`, unless it is unstable."""
+    rest = equilibrium_near(flow, point, np.inf)
+    if rest is None:
+        return None
+    jacobian = np.nan_to_num(flow.jacobian(rest[None])[0]) * np.sign(flow.unit)
+    rates = np.linalg.eigvals(jacobian)
+    return rest if rates.real.max() <= 1e-9 * np.abs(rates).max() else None

@@ -52,8 +52,9 @@ def slide(signatures: np.ndarray, window: int, dead_zone: int) -> np.ndarray:
     if not usable[:window].any():
         return np.empty(0, dtype=np.intp)
     values = np.where(usable, signatures.T, 1e100)
-    extreme = values[2] if values[2, usable].any() else values[0]  # T is 0 on a plane curve
-    cuts = [int(np.argmax(np.where(usable, np.abs(extreme), -1.0)[:window]))]
+    # T is 0 on a plane curve, whose K has poles at inflections. Start it where the signature is tamest.
+    merit = np.abs(values[2, :window]) if values[2, usable].any() else -np.abs(values[:, :window]).sum(axis=0)
+    cuts = [int(np.argmax(np.where(usable[:window], merit, -np.inf)))]
     for _ in range(len(signatures)):
         here = cuts[-1]
         if here + window >= len(signatures):

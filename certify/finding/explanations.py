@@ -11,7 +11,7 @@ from certify.system import System
 from search.attractor import Fate, Survey
 from search.collection import Collection
 from search.shooting import Outcome, close_returns
-from search.starts import equilibrium_near
+from search.starts import equilibrium_near, sink_near
 
 NOT_ISOLATED = (
     "not isolated: a second Floquet multiplier is 1, as in a Hamiltonian system or any other with a "
@@ -29,7 +29,7 @@ def why_no_orbit(system: System, survey: Survey, outcomes: Mapping[int, int] | N
             "the solutions keep moving, but no close return led to a periodic orbit. The motion may be "
             "quasi-periodic, or its orbits longer: raise --max-length"
         )
-    return f"{_fates(system, survey)}. {_ADVICE}"
+    return f"{_fates(survey)}. {_ADVICE}"
 
 
 def why_no_crossing(system: System) -> str:
@@ -66,17 +66,19 @@ def why_no_word(
     return "not found. Newton's method reached no orbit with this word, and there may be none. If you know one, try --point"
 
 
-def _fates(system: System, survey: Survey) -> str:
-    resting = np.flatnonzero((survey.fates == Fate.AT_REST) | (survey.fates == Fate.SHRINKING))
-    counts = [(len(resting), "decay to an equilibrium")]
-    if len(resting):
-        end = survey.ends[resting[0]]
-        rest = None if system.frequency else equilibrium_near(survey.flow, end, np.inf)
-        counts = [
-            (len(resting), f"decay to an equilibrium, such as {point_text(end if rest is None else rest)}")
-        ]
-    counts.append(((survey.fates == Fate.LOST).sum(), "blow up or leave the domain of the equations"))
-    counts.append(((survey.fates == Fate.UNDECIDED).sum(), "grow or drift without settling"))
-    counts.append(((survey.fates == Fate.RECURRENT).sum(), "keep moving"))
-    parts = [f"{'all' if n == len(survey.fates) else n} {fate}" for n, fate in counts if n]
-    return f"of {len(survey.fates)} solutions from scattered starts, {'; '.join(parts)}"
+def _fates(survey: Survey) -> str:
+    fates, rest = survey.fates.copy(), None
+    for lane in np.flatnonzero((fates == Fate.AT_REST) | (fates == Fate.SHRINKING)):
+        end = survey.ends[lane]
+        sink = end if fates[lane] == Fate.AT_REST else sink_near(survey.flow, end)
+        fates[lane] = Fate.UNDECIDED if sink is None else Fate.AT_REST
+        rest = sink if rest is None else rest
+    texts = {
+        Fate.AT_REST: "decay to an equilibrium" + ("" if rest is None else f", such as {point_text(rest)}"),
+        Fate.LOST: "blow up or leave the domain of the equations",
+        Fate.UNDECIDED: "grow without bound, drift, or are too stiff to follow to the end",
+        Fate.RECURRENT: "keep moving",
+    }
+    counts = {text: int((fates == fate).sum()) for fate, text in texts.items()}
+    parts = [f"{'all' if count == len(fates) else count} {text}" for text, count in counts.items() if count]
+    return f"of {len(fates)} solutions from scattered starts, {'; '.join(parts)}"

@@ -81,7 +81,8 @@ class Hunt:
     def _guesses(self, length: int) -> int:
         """How many guesses of this length a stage may refine."""
         assert self.survey.attractor is not None
-        return max(self.survey.attractor.affordable(stages.MOST_GUESSES * min(length, 12) // length), 40)
+        most = stages.MOST_GUESSES // (1 if self.request.max_length else 3) * min(length, 12) // length
+        return max(self.survey.attractor.affordable(most, tangents=True), 30)
 
     @cached_property
     def _arcs(self) -> Arcs:
@@ -142,7 +143,7 @@ class Hunt:
         if self.request.max_length is not None or self.system.symbols:
             return False
         assert self.survey.attractor is not None
-        quota = max(self.survey.attractor.affordable(DEFAULT_QUOTA), LEAST_QUOTA)
+        quota = max(self.survey.attractor.affordable(DEFAULT_QUOTA, tangents=True), LEAST_QUOTA)
         count = sum(len(self.found.points(shorter)) for shorter in range(1, length + 1))
         if count <= quota:
             return False

@@ -106,7 +106,9 @@ def _advance_nodes(code: np.ndarray, series: np.ndarray, k: int, exact: bool) ->
             term = function(op, _get(series, a, 0))
         else:
             for m in range(1, k + 1):
-                term = add(term, multiply(multiply(_get(series, a, m), (float(m), 0.0)), _get(series, b, k - m)))
+                term = add(
+                    term, multiply(multiply(_get(series, a, m), (float(m), 0.0)), _get(series, b, k - m))
+                )
             term = divide(term, (float(k), 0.0))
         _put(series, code[row, 0], k, term)
 
@@ -125,7 +127,9 @@ def _expand(
         factor, converged = divide((half, 0.0), (k + 1.0, 0.0)), k > 6 and most > accuracy.terms
         for i in range(n):
             _put(series, i, k + 1, multiply(_get(series, tape.outputs[i], k), factor))
-            converged &= math.fabs(series[i, k, 0]) + math.fabs(series[i, k + 1, 0]) < accuracy.small * scales[i]
+            converged &= (
+                math.fabs(series[i, k, 0]) + math.fabs(series[i, k + 1, 0]) < accuracy.small * scales[i]
+            )
         for e in range(len(tape.entries) if converged else 0):
             node, ratio = tape.entries[e, 2], scales[tape.entries[e, 1]] / scales[tape.entries[e, 0]]
             size = math.fabs(series[node, k - 1, 0]) + math.fabs(series[node, k, 0])
@@ -185,7 +189,9 @@ def _natural_half(tape: Tape, accuracy: Accuracy, scales: np.ndarray, work: Work
 
 
 @helper
-def _store(series: np.ndarray, i: int, length: int, unit: float, steps: Steps, step: int, row: int, kind: int) -> None:
+def _store(
+    series: np.ndarray, i: int, length: int, unit: float, steps: Steps, step: int, row: int, kind: int
+) -> None:
     """Round series[i] * unit to top * 2^LIMB_BITS + low."""
     for k in range(length):
         high = series[i, k, 0] * unit
@@ -200,7 +206,14 @@ def _store(series: np.ndarray, i: int, length: int, unit: float, steps: Steps, s
 
 @helper
 def _record(
-    accuracy: Accuracy, scales: np.ndarray, work: Work, steps: Steps, step: int, length: int, terms: int, s: float
+    accuracy: Accuracy,
+    scales: np.ndarray,
+    work: Work,
+    steps: Steps,
+    step: int,
+    length: int,
+    terms: int,
+    s: float,
 ) -> None:
     n, entries = len(scales), len(work.b)
     for node in range(len(work.centre)):

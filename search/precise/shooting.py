@@ -63,7 +63,10 @@ def approx_shoot(
     With a `plane` they move on it, and the durations change too. The first pass finds the scales.
     """
     scales = np.full(points.shape[1], 2.0 ** math.frexp(np.abs(points).max() or 1.0)[1])
-    steps, before = _marched(tape, _accuracy(request, final=False), scales, points, durations, 16 * len(points)), 1.0
+    steps, before = (
+        _marched(tape, _accuracy(request, final=False), scales, points, durations, 16 * len(points)),
+        1.0,
+    )
     better = _scales(tape, steps.values, durations[:, 0].max())
     for done in range(_MOST_PASSES):
         if closed:
@@ -98,12 +101,19 @@ def _accuracy(request: Request, final: bool) -> Accuracy:
 
 
 def _marched(
-    tape: Tape, accuracy: Accuracy, scales: np.ndarray, points: np.ndarray, durations: np.ndarray, capacity: int
+    tape: Tape,
+    accuracy: Accuracy,
+    scales: np.ndarray,
+    points: np.ndarray,
+    durations: np.ndarray,
+    capacity: int,
 ) -> Steps:
     n, nodes, entries, terms = len(scales), len(tape.constants), len(tape.entries), accuracy.terms + 12
     series = np.zeros((nodes, terms, 2))
     series[:, 0] = tape.constants
-    work = Work(series, series.copy(), np.zeros((entries, terms, 2)), np.zeros((n * n, terms, 2)), np.zeros(n))
+    work = Work(
+        series, series.copy(), np.zeros((entries, terms, 2)), np.zeros((n * n, terms, 2)), np.zeros(n)
+    )
     rows = n + entries + n * n
     while capacity * rows * terms * 16 < _MOST_BYTES:
         steps = Steps(
@@ -124,7 +134,9 @@ def _marched(
                 "pole or a branch point of the equations, or it blows up."
             )
         capacity *= 2
-    raise Lost(f"The orbit needs more than {capacity // 2} steps: the system is too stiff for a Taylor method.")
+    raise Lost(
+        f"The orbit needs more than {capacity // 2} steps: the system is too stiff for a Taylor method."
+    )
 
 
 def _scales(tape: Tape, values: np.ndarray, duration: float) -> np.ndarray:
