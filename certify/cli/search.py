@@ -39,7 +39,11 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("search takes one value for each parameter; ranges are for `certify prove`")
     if args.out is not None and (args.out.is_dir() or args.out.suffix.lower() in (".json", ".toml")):
         raise InputError(f"--out must name a CSV file, not {args.out}")
-    findings = search(system, read_request(args, system))
+    request = read_request(args, system)
+    inputs = filter(None, (*args.guess, args.trajectory))
+    if args.out is not None and args.out.is_file() and any(map(args.out.samefile, inputs)):
+        raise InputError(f"--out would overwrite {args.out}, which is an input")
+    findings = search(system, request)
     if not findings.candidates:
         return NOT_PROVED
     if args.out is None:
