@@ -14,8 +14,6 @@ from .reader import Entry
 from .step import NOISE, Vector
 
 SHRINKINGS = 10
-PATCH_MARGIN = 16
-"""A patch reaches this many widths beyond the box that it was made for."""
 
 Neighbourhood = tuple[Grid, ...]
 """Boxes Y_0 .. Y_(p-1) in which a listed orbit is the only cycle of any length up to max_length."""
@@ -131,28 +129,29 @@ class Search:
     def _sharpen(self, trail: Trail) -> None:
         """Patch the least sharp cells of a trail. Raises NotVerified if nothing sharper is to be had."""
         level = min(cell.level for cell in trail.cells)
-        reason = "it may hold a periodic orbit that is not listed"
-        try:
-            for box, cell in zip(trail.boxes, trail.cells):
-                if cell.level == level and level + 1 < len(EFFORTS):
-                    self._patch(box, cell)
-        except Undecided as error:
-            reason = str(error)
-        else:
-            if level + 1 < len(EFFORTS):
-                return
-        where = self.setting.shown(trail.boxes[0])
-        raise NotVerified(f"a cycle of length {len(trail.boxes)} through {where} is not settled: {reason}")
+        coarse = [(box, cell) for box, cell in zip(trail.boxes, trail.cells) if cell.level == level]
+        if level + 1 == len(EFFORTS) or not all(self._patch(*pair) for pair in coarse):
+            raise NotVerified(
+                f"a cycle of length {len(trail.boxes)} through {self.setting.shown(trail.boxes[0])} "
+                "is not settled: it may hold a periodic orbit that is not listed"
+            )
 
-    def _patch(self, box: Grid, cell: Cell) -> None:
-        self.budget -= 1000  # a flight costs about as much as that many images
-        margins = [min(PATCH_MARGIN * (b - a), (d - c) >> 4) + NOISE for (a, b), (c, d) in zip(box, cell.box)]
-        around = tuple((low - margin, high + margin) for (low, high), margin in zip(box, margins))
-        flight = self.setting.flight(around, cell.level + 1)
-        result = flight.first_return(flight.field.fine.constant(cell.time.interval().middle()))
-        assert result is not None  # no patience was given
-        self.patches.append(Cell(around, result.image, result.time, cell.level + 1))
-        self.patches.sort(key=lambda patch: -patch.level)
+    def _patch(self, box: Grid, cell: Cell) -> bool:
+        """Try to model P at the next level, around a box, with a margin that is a share of the cell."""
+        for shift in (4, 8, 16):
+            self.budget -= 1000  # a flight costs about as much as that many images
+            margins = [((high - low) >> shift) + NOISE for low, high in cell.box]
+            around = tuple((low - margin, high + margin) for (low, high), margin in zip(box, margins))
+            flight = self.setting.flight(around, cell.level + 1)
+            try:
+                result = flight.first_return(flight.field.fine.constant(cell.time.interval().middle()))
+            except Undecided:
+                continue
+            assert result is not None  # no patience was given
+            self.patches.append(Cell(around, result.image, result.time, cell.level + 1))
+            self.patches.sort(key=lambda patch: -patch.level)
+            return True
+        return False
 
     def settle(self, start: Grid, length: int) -> None:
         """Show that every cycle of this length from the box is a listed orbit, or raise NotVerified."""

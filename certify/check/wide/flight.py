@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Callable, NamedTuple
+from typing import Callable, NamedTuple, Optional
 
 from ..errors import Undecided
 from .chain import Chain
@@ -16,6 +16,10 @@ ATTEMPTS = 24
 LANDING_STEPS = 40
 STALLED = 2.0**-24
 """A flight is given up once its steps are this much shorter than its longest."""
+TOO_WIDE = "the enclosure of the solutions grows too wide"
+
+Objection = Callable[[Tube], Optional[str]]
+"""Gives the reason, if there is one, why a step with this valid tube must not be taken."""
 
 
 class Return(NamedTuple):
@@ -35,15 +39,12 @@ class Flight:
 
     def __init__(self, section: Section, u: Vector, effort: Effort, steps: int) -> None:
         self.section, self.field, self.steps = section, Field(section.system, section.free, effort), steps
-        self.chain, self.time, self.dilation = (
-            Chain(),
-            self.field.fine.constant(0),
-            self.field.coarse.constant(0),
-        )
-        self._move(
-            [[x.truncated(self.field.coarse) for x in row] for row in section.tangents()], section.lift(u)
-        )
-        self._stride, self._longest = 1 / 64, 0.0
+        self.time, self.dilation = self.field.fine.constant(0), self.field.coarse.constant(0)
+        tangents = [[x.truncated(self.field.coarse) for x in row] for row in section.tangents()]
+        self.chain = Chain()
+        self._move(tangents, section.lift(u))
+        self._stride, self._longest = 1 / 64, 0.0  # steps, as multiples of the pace
+        self._obstacle = TOO_WIDE  # the reason for the latest refusal of a step
         self._side = 1  # the sign of g, or 0 if it is not known; at the start, its sign just afterwards
 
     def _move(self, matrix: Matrix, image: Vector) -> None:
@@ -62,41 +63,32 @@ class Flight:
         self.dilation += self.field.dilation(tube)
         return True
 
-    def _step(
-        self, pace: Model, most: Fraction, objection: Callable[[Tube], str | None]
-    ) -> tuple[Fraction, Tube]:
+    def _step(self, pace: Model, most: Fraction, objection: Objection) -> tuple[Fraction, Tube]:
         """Step by a positive multiple of `pace`, at most `most`, whose tube meets no objection."""
-        reason = "the enclosure of the solutions grows too wide"
         for _ in range(ATTEMPTS):
             share = min(most, Fraction(self._stride))
             h = pace.times(share.numerator, share.denominator)
             try:
                 tube = self.field.tube(self.state, self.time, h)
             except Undecided as error:
-                reason, self._stride = str(error), float(share) / 4
+                self._obstacle, self._stride = str(error), float(share) / 4
                 continue
             scale = 2 ** max(-2, min(1, -(tube.excess + 1) / (self.field.effort.order + 1)))
-            if tube.valid:
-                if problem := objection(tube):
-                    reason = problem
-                elif self._advance(h, tube):
-                    self._stride = float(share) * scale
-                    return share, tube
-                scale = 1 / 2
-            self._stride = float(share) * scale
-        raise Undecided(reason)
+            problem = objection(tube) if tube.valid else None
+            if tube.valid and not problem and self._advance(h, tube):
+                self._stride = float(share) * scale
+                return share, tube
+            self._obstacle = problem or TOO_WIDE
+            self._stride = float(share) * min(scale, 1 / 2 if tube.valid else 1)
+        raise Undecided(self._obstacle)
 
-    def _cruise(
-        self, pace: Model, most: Fraction, objection: Callable[[Tube], str | None]
-    ) -> tuple[Fraction, Tube]:
+    def _cruise(self, pace: Model, most: Fraction, objection: Objection) -> tuple[Fraction, Tube]:
         """`_step`, within the limits on work."""
         self.steps -= 1
         if self.steps < 0:
             raise Undecided("a return is not reached within the limit flight_steps")
         if self._stride < STALLED * self._longest:
-            raise Undecided(
-                "the steps become too short: a solution may be tangent to the section, or singular"
-            )
+            raise Undecided(self._obstacle)
         share, tube = self._step(pace, most, objection)
         self._longest = max(self._longest, float(share))
         return share, tube

@@ -106,7 +106,9 @@ def test_functions_are_accurate_to_the_degree(op):
     assert holds(apply(op, x), [1], reference(op, polynomial_at(x, [1])))
 
 
-@pytest.mark.parametrize(("op", "low", "high"), [("inverse", -1, 2), ("log", 0, 2), ("sqrt", 0, 2), ("tan", 1, 2)])
+@pytest.mark.parametrize(
+    ("op", "low", "high"), [("inverse", -1, 2), ("log", 0, 2), ("sqrt", 0, 2), ("tan", 1, 2)]
+)
 def test_a_function_that_is_not_defined_everywhere_is_refused(op, low, high):
     with pytest.raises(Undecided):
         apply(op, basis((1,), 4, 64).variable(0, low << 64, high << 64))
