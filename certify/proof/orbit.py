@@ -35,8 +35,8 @@ class Effort(NamedTuple):
 
 
 EFFORTS = (
-    Effort(17, 26, 70, 1),
-    Effort(21, 28, 86, 1),
+    Effort(18, 25, 73, 1),
+    Effort(20, 26, 82, 1),
     Effort(36, 60, 130, 1),
     Effort(70, 120, 240, 2),
 )

@@ -11,14 +11,14 @@ import numpy as np
 from search.cyclic import solve_cyclic
 from search.precise.march import FULL, Accuracy, Steps, Tape, Work, march
 
-BITS_PER_TERM = 2.0  # half a step is about 2^-2 of the radius of convergence
+BITS_PER_TERM = 1.6  # half a step is about 2^-1.6 of the radius of convergence
 MOST_BITS = 98
 NEGLIGIBLE = 2.0**-36
 
 _MOST_BYTES = 600e6
 _MOST_PASSES = 10
 _SPARE_BITS = 6
-_STIFFNESS = 3.0
+_STIFFNESS = 4.0
 
 
 class Lost(Exception):
