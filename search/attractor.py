@@ -5,10 +5,11 @@ from enum import IntEnum
 
 import numpy as np
 
+from search.circles import cycle_round
 from search.field import Field
 from search.flow import Flow, Plane
 from search.returns import ReturnMap
-from search.starts import scattered_starts, scatter, time_unit
+from search.starts import equilibria, scattered_starts, scatter, time_unit
 
 LEGS = 1024  # recorded in each round
 STRIDES = (2, 12, 128)  # steps a leg in each round. Stiff and slow fields need the later rounds
@@ -93,8 +94,7 @@ def survey(field: Field, start: np.ndarray | None, plane: Plane | None) -> Surve
         attractor = _attractor(backward, [past[lane] for lane in _ranked(past)], [], plane)
     is_transient = attractor is None
     if is_transient:
-        transients = sorted((_oscillating_part(run) for run in first_runs), key=lambda run: -_wander(run))
-        attractor = _attractor(flow, transients, first_runs, plane)
+        attractor = _transient(flow, starts, first_runs, plane)
     return Survey(attractor, is_transient, fates, ends, attractor.flow if attractor else flow)
 
 
@@ -179,6 +179,31 @@ def _fate(record: np.ndarray, is_forced: bool) -> Fate:
     early, late = ranges[:2, live].max(axis=0), ranges[2:, live].max(axis=0)
     is_steady = (late < 3 * early) & (early < 3 * late) & (turns_of(points[:, live]) >= 3)
     return Fate.RECURRENT if is_steady.all() and not (trend > 0.003).all() else Fate.UNDECIDED
+
+
+def _transient(flow: Flow, starts: np.ndarray, runs: list[_Run], plane: Plane | None) -> Attractor | None:
+    """Where nothing attracts: an irregular transient, a cycle round an equilibrium, or any transient."""
+    transients = sorted((_oscillating_part(run) for run in runs), key=lambda run: -_wander(run))
+    irregular = [run for run in transients if _is_irregular(run)]
+    if not irregular and flow.field.forcing_period is None:
+        found = cycle_round(flow.field, equilibria(flow, starts))
+        if found is not None:
+            own, loop = found
+            points, times = np.tile(loop[:, :-1], (8, 1)), np.tile(loop[:, -1], 8)
+            return _attractor(own, [_Run(points, times, 1, points[0], Fate.RECURRENT)], runs, plane)
+    return _attractor(flow, irregular + transients, runs, plane)
+
+
+def _is_irregular(run: _Run) -> bool:
+    """Whether some variable's peaks go up and down by a good part of its range, as they do not on a spiral."""
+    if _wander(run) < 6:
+        return False
+    for values in run.points.T:
+        rises = np.flatnonzero(np.diff((values > values.mean()).astype(int)) > 0)
+        changes = np.diff(np.maximum.reduceat(values, rises)[:-1]) / np.ptp(values)
+        if min((changes > 0.1).sum(), (changes < -0.1).sum()) >= 3:
+            return True
+    return False
 
 
 def _oscillating_part(run: _Run) -> _Run:

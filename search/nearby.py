@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ MOST_NODES = 4000
 PHASES = 48
 NEAR = 0.02  # in scales: an orbit this near to the guess ends the search for a better one
 PERIOD_TOLERANCE = 0.01
+BEYOND_DOUBT = 0.02
 
 
 class Hint(NamedTuple):
@@ -132,6 +134,9 @@ def _growth(flow: Flow, nodes: np.ndarray) -> float:
     return max(float(np.abs(np.linalg.eigvals(product)).max()), 1.0) if np.isfinite(product).all() else 1e300
 
 
+Trial = tuple[int, np.ndarray]  # the number of turns, and the nodes
+
+
 def _attempts(field: Field, hint: Hint, usual: Flow | None) -> Iterator[tuple[Flow, Iterator[Trial]]]:
     """From the guess in the attractor's scales, in its own, and then from where its solution settles."""
     if usual is not None:
@@ -191,9 +196,9 @@ def _trials(flow: Flow, point: np.ndarray, period: float | None) -> Iterator[Tri
         legs = flow.crossings(point[None], plane, legs=count)
     gaps, times = np.linalg.norm((legs.points[0] - point) / flow.scale, axis=1), np.cumsum(legs.times[0])
     for k in _promising(gaps, times, period):
-        yield float(gaps[k]), k + 1, _nodes(flow, point, times[k])
+        yield k + 1, _nodes(flow, point, times[k])
     if period and not (np.abs(times - period) < 0.02 * period).any():
-        yield 1.0, 1, _nodes(flow, point, period)
+        yield 1 + int((times < period).sum()), _nodes(flow, point, period)
 
 
 def _nodes(flow: Flow, point: np.ndarray, duration: float) -> np.ndarray:
@@ -224,12 +229,12 @@ def _forced_trials(flow: Flow, hint: Hint, phases: Sequence[float]) -> Iterator[
     first = flow.after(starts[:1], wait, clock=phases[best]).points[:, 0]
     points = np.vstack([first, flow.after(first, period, count).points[0]])
     for k in _promising(gaps[best], period * np.arange(1, count + 1), hint.period):
-        yield float(gaps[best, k]), k + 1, points[: k + 1]
+        yield k + 1, np.column_stack([points[: k + 1], np.full(k + 1, period)])
 
 
 def _closed(flow: Flow, guess: np.ndarray) -> tuple[np.ndarray, Outcome]:
     if flow.field.forcing_period is None:
         cycles, outcomes = close_loops(flow, guess[None])
     else:
-        cycles, outcomes = close_returns(ReturnMap(flow, None), guess[None])
+        cycles, outcomes = close_returns(ReturnMap(flow, None), guess[None, :, :-1])
     return cycles[0], Outcome(outcomes[0])

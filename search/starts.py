@@ -28,7 +28,7 @@ def scattered_starts(field: Field, start: np.ndarray | None) -> np.ndarray:
     if field.forcing_period is not None:
         return points
     flow = Flow(field, np.ones(field.dimension), 1.0)
-    return np.vstack([points, *(_departures(flow, point) for point in _equilibria(flow, points))])
+    return np.vstack([points, *(_departures(flow, point) for point in equilibria(flow, points))])
 
 
 def time_unit(field: Field, starts: np.ndarray) -> float:
@@ -58,7 +58,7 @@ def equilibrium_steps(flow: Flow, points: np.ndarray) -> np.ndarray:
     return steps
 
 
-def _equilibria(flow: Flow, points: np.ndarray) -> list[np.ndarray]:
+def equilibria(flow: Flow, points: np.ndarray) -> list[np.ndarray]:
     for _ in range(40):
         steps = equilibrium_steps(flow, points)
         points = points + steps
@@ -86,7 +86,7 @@ def _departures(flow: Flow, equilibrium: np.ndarray) -> np.ndarray:
 
 def equilibrium_near(flow: Flow, point: np.ndarray, reach: float = 0.5) -> np.ndarray | None:
     """The equilibrium that Newton's method reaches from `point`, if it lies within `reach` scales."""
-    found = _equilibria(flow, point[None])
+    found = equilibria(flow, point[None])
     return found[0] if found and np.abs((found[0] - point) / flow.scale).max() <= reach else None
 
 

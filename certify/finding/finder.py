@@ -39,7 +39,7 @@ def find(system: System, request: SearchRequest, progress: Progress) -> Findings
         system, [survey_of(system).attractor, attractor], [] if system.section else list(curves)
     )
     plane = plane_of(chosen)
-    if attractor is not None:
+    if attractor is not None and (request.longest or request.words or not survey.is_transient):
         section, turn = attractor.return_map(plane)
     else:
         section, turn = ReturnMap(loops[0].flow if loops else survey.flow, plane), 1.0
