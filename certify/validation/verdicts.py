@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fractions import Fraction
 
 from certify.errors import InputError, NotProved
 from certify.proof.formulas import Bounds, enclose_formula
 from certify.publish.digits import context, format_interval
-from certify.system.constants import names_in
+from certify.system.constants import names_in, rational_value
 from certify.system.parser import parse_expression
 from certify.validation.problems import CORRECTED, Reference
 
@@ -19,6 +19,7 @@ Value = Bounds | str
 Subject = Callable[[str], Value]  # measures a name, such as `period`; raises NotProved if it cannot
 
 _EXTRA_DIGITS = 3  # shown beyond those of the reference
+_MOST_DIGITS_OF_A_FORMULA = 16
 
 
 @dataclass(frozen=True)
@@ -27,52 +28,53 @@ class Row:
 
     label: str
     reference: str
-    ours: str
-    enclosure: tuple[str, str] | None
-    verdict: str
-    note: str
+    ours: str = ""
+    enclosure: tuple[str, str] | None = None
+    verdict: str = FAILED
+    note: str = ""
 
 
 def judge(reference: Reference, subject: Subject, digits: int) -> Row:
     """The verdict that `reference` expects if the computation bears it out, and otherwise FAILED."""
-    label = reference.label or f"{reference.of} {reference.quantity}"
     stated = reference.published or reference.formula or reference.estimate or reference.text
-    stated = stated or "[{}, {}]".format(*reference.interval)
-    bits = 4 * digits + 64
+    row = Row(
+        label=reference.label or f"{reference.of} {reference.quantity}",
+        reference=stated or "[{}, {}]".format(*reference.interval),
+    )
     try:
-        if reference.text:
-            found = subject(reference.quantity)
-            if not isinstance(found, str):
-                raise InputError(f"{label}: this is a number, so it cannot be compared with a text")
-            return _row(
-                reference, label, stated, found, None, "" if found == reference.text else "they differ"
-            )
-        ours = _evaluate(reference.quantity, subject, bits)
-        if reference.formula or reference.estimate:
-            theirs = _evaluate(stated, subject, bits)
-            fault = _disagreement(ours, theirs, Fraction(reference.tolerance), exact=bool(reference.formula))
-            shown = max(1, -Decimal(reference.tolerance).adjusted())
-            stated = f"{stated} = {format_interval(_decimals(theirs, digits + 20), min(shown, 20))}"
-            shown = min(shown, 20)
-        else:
-            fault = _departure(ours, reference)
-            shown = (
-                len(Decimal(reference.published or reference.interval[0]).as_tuple().digits) + _EXTRA_DIGITS
-            )
+        compare = _compare_texts if reference.text else _compare_numbers
+        row, fault = compare(row, reference, subject, digits)
     except NotProved as failure:
-        return _row(reference, label, stated, "", None, str(failure))
-    lower, upper = _decimals(ours, digits + 20)
-    return _row(
-        reference, label, stated, format_interval((lower, upper), shown), (str(lower), str(upper)), fault
-    )
+        fault = str(failure)
+    return replace(row, note=fault) if fault else replace(row, verdict=reference.verdict, note=reference.note)
 
 
-def _row(
-    reference: Reference, label: str, stated: str, ours: str, enclosure: tuple[str, str] | None, fault: str
-) -> Row:
-    return Row(
-        label, stated, ours, enclosure, FAILED if fault else reference.verdict, fault or reference.note
-    )
+def _compare_texts(row: Row, reference: Reference, subject: Subject, digits: int) -> tuple[Row, str]:
+    found = subject(reference.quantity)
+    if not isinstance(found, str):
+        raise InputError(f"{row.label}: this is a number, so it cannot be compared with a text")
+    return replace(row, ours=found), "" if found == reference.text else "they differ"
+
+
+def _compare_numbers(row: Row, reference: Reference, subject: Subject, digits: int) -> tuple[Row, str]:
+    """`row` with our value, and why that does not bear out `reference`; empty if it does."""
+    bits, kept = 4 * digits + 64, digits + 20
+    ours = _evaluate(reference.quantity, subject, bits)
+    if reference.formula or reference.estimate:
+        theirs = _evaluate(row.reference, subject, bits)
+        fault = _disagreement(ours, theirs, Fraction(reference.tolerance), exact=bool(reference.formula))
+        shown = min(max(1, -Decimal(reference.tolerance).adjusted()), _MOST_DIGITS_OF_A_FORMULA)
+        if rational_value(row.reference) is None:
+            row = replace(
+                row, reference=f"{row.reference} = {format_interval(_decimals(theirs, kept), shown)}"
+            )
+    else:
+        fault = _departure(ours, reference)
+        shown = len(Decimal(reference.published or reference.interval[0]).as_tuple().digits) + _EXTRA_DIGITS
+    lower, upper = _decimals(ours, kept)
+    return replace(
+        row, ours=format_interval((lower, upper), shown), enclosure=(str(lower), str(upper))
+    ), fault
 
 
 def _evaluate(text: str, subject: Subject, bits: int) -> Bounds:
@@ -99,7 +101,7 @@ def _departure(ours: Bounds, reference: Reference) -> str:
     if lower + shift <= ours[0] and ours[1] <= upper + shift:
         return ""
     gap = float((ours[0] + ours[1]) / 2 - Fraction(reference.published))
-    return f"ours minus the published value is {gap:.9g}, more or less than its digits allow"
+    return f"ours minus the published value is {gap:.9g}"
 
 
 def _allowed(reference: Reference) -> Bounds:
