@@ -13,7 +13,7 @@ from typing import Any, Literal
 from certify.campaign import open_executor
 from certify.campaign.catalogue import Outcome, prove_candidates
 from certify.campaign.jobs import Demands
-from certify.campaign.labels import label
+from certify.campaign.labels import traced_label
 from certify.campaign.processes import available_cores
 from certify.campaign.runlog import logged
 from certify.certificate.encoding import encode
@@ -205,7 +205,7 @@ def _failures(findings: Findings, outcomes: list[Outcome]) -> list[str]:
         if outcome.status == "conflict":
             raise InputError(f"{outcome.reason} Pass force=True to replace it.")
     return [f"{failure.label}: {failure.reason}" for failure in findings.failures] + [
-        f"{label(findings.candidates[outcome.index])}: {outcome.reason}"
+        f"{traced_label(findings.candidates[outcome.index], findings)}: {outcome.reason}"
         for outcome in outcomes
         if outcome.status == "failed"
     ]

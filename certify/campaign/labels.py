@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from certify.finding import Candidate
+from certify.finding import Candidate, Findings
 
 _LONGEST_LABEL = 40
 
@@ -12,6 +12,12 @@ def label(candidate: Candidate) -> str:
     if candidate.word is None:
         return f"The orbit of length {candidate.length} and period about {candidate.period:.8g}"
     return shortened(candidate.word)
+
+
+def traced_label(candidate: Candidate, findings: Findings) -> str:
+    """The label, with the first guess that led to the orbit."""
+    guess = next((guess for guess in findings.outcomes if guess.candidate is candidate), None)
+    return label(candidate) + ("" if guess is None else f" (from {guess.label})")
 
 
 def shortened(word: str) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 from certify.campaign import Executor, open_executor
 from certify.campaign.catalogue import prove_candidates
 from certify.campaign.jobs import Demands
-from certify.campaign.labels import label
+from certify.campaign.labels import traced_label
 from certify.campaign.runlog import log_fruitless, logged
 from certify.certificate.folder import Folder, require_suitable
 from certify.certificate.mirror import declared_symmetry
@@ -69,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
         summary = _prove(args, findings, demands, out, executor)
     if summary.proved:
         say(f"{summary.table()}\n")
-    say(summary.closing(system.name, out))
+    say(summary.closing(system.name, out, len(findings.failures)))
     expected = as_expected(args.expect, summary.proved)
     if summary.statuses["conflict"]:
         note("To replace files that do not state what was asked, add --force. Or choose another --out.")
@@ -91,7 +91,7 @@ def _prove(
             for outcome in logged(outcomes, findings, folder, options.recorded(args)):
                 summary.add(outcome)
                 if outcome.status == "failed":
-                    note(f"{label(candidates[outcome.index])}: not proved. {outcome.reason}")
+                    note(f"{traced_label(candidates[outcome.index], findings)}: not proved. {outcome.reason}")
                 elif outcome.reason:
                     note(outcome.reason)
                 advance(1)

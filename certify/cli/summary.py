@@ -57,12 +57,13 @@ class Summary:
             rows = [{key: cell for key, cell in row.items() if key != "file"} for row in rows]
         return aligned([list(rows[0]), *(list(row.values()) for row in rows)])
 
-    def closing(self, name: str, folder: Path) -> str:
-        """One sentence on what is proved, and one on the files."""
+    def closing(self, name: str, folder: Path, unmet: int) -> str:
+        """One sentence on what is proved, and one on the files. `unmet` counts the search's failures."""
         fates = ", ".join(
             f"{self.statuses[key]:,} {text}" for key, text in _FATES.items() if self.statuses[key]
         )
         failed = f"; {self.statuses['failed']:,} not proved" if self.statuses["failed"] else ""
+        failed += f"; {counted(unmet, 'request')} not met" if unmet else ""
         proved = f"Proved {counted(self.proved, 'periodic orbit')} of {name}{failed}."
         return f"{proved} Certificates in {folder}: {fates}." if fates else proved
 

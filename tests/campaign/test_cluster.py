@@ -98,20 +98,24 @@ def test_prove_and_check_outlive_a_killed_worker(cluster, spawn, python, tmp_pat
             path.name: path.read_bytes() for path in (tmp_path / name).iterdir() if path.name != "runs.jsonl"
         }
 
-    victim, _ = cluster.add_worker("a"), cluster.add_worker("b")
-    prove = ("-m", "certify", "prove", "--max-length", 9, "--digits", 10)
+    victim, survivor = cluster.add_worker("a"), cluster.add_worker("b")
+    prove = ("-m", "certify", "prove", "--max-length", 8, "--digits", 10, "--method", "words")
     run = spawn(*prove, "--out", "remote", "--scheduler", cluster.address)
-    wait_for(lambda: run.poll() is not None or len(list(tmp_path.glob("remote/*.json"))) >= 15)
+    wait_for(lambda: run.poll() is not None or len(list(tmp_path.glob("remote/*.json"))) >= 10)
     assert run.poll() is None
     victim.kill()
     _, err = run.communicate(timeout=900)
     assert run.returncode == 0, err
     assert python(*prove, "--out", "local", "--jobs", 1).code == 0
-    assert len(files("remote")) == 125 + 1
+    assert len(files("remote")) == 69 + 1
     assert files("remote") == files("local")
 
-    checked = python(
-        "-m", "certify", "check", "remote", "--json", "--sample", 10, "--scheduler", cluster.address
+    cluster.add_worker("c")
+    check = spawn(
+        "-m", "certify", "check", "remote", "--json", "--sample", 30, "--scheduler", cluster.address
     )
-    assert checked.code == 0
-    assert [json.loads(line)["verdict"] for line in checked.out.splitlines()] == ["verified"] * 10
+    first = check.stdout.readline()
+    survivor.kill()
+    assert [json.loads(line)["verdict"] for line in (first, *check.stdout)] == ["verified"] * 30
+    assert "random sample of 30 of 69" in check.stderr.read()
+    assert check.wait() == 0
