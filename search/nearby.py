@@ -1,5 +1,6 @@
 """The periodic orbit nearest to one approximate point, which may lie anywhere on it. No section is needed."""
 
+from bisect import insort
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
@@ -39,6 +40,7 @@ class Loop(NamedTuple):
     flow: Flow
     nodes: np.ndarray
     offset: np.ndarray  # from the guess to the nearest point of the curve
+    rival: float | None = None  # the period of another orbit that fits the guess nearly as well
 
     @property
     def period(self) -> float:
@@ -59,23 +61,28 @@ def orbit_near(field: Field, hint: Hint, usual: Flow | None) -> Loop | Outcome:
     """The best loop, or why there is none. `usual` has the scales of the attractor, if there is one."""
     if field.forcing_period is None and _is_equilibrium(field, hint):
         return Outcome.EQUILIBRIUM
-    best, least, outcomes = None, np.inf, set()
+    ranked: list[tuple[float, Loop]] = []
+    outcomes = set()
     for flow, trials in _attempts(field, hint, usual):
         for turns, guess in trials:
-            if best is not None and _blur(hint, flow) * _growth(flow, guess) * turns**2 > 30 * least:
+            if ranked and _blur(hint, flow) * _growth(flow, guess) * turns > 30 * ranked[0][0]:
                 continue
             nodes, outcome = _closed(flow, guess)
             outcomes.add(outcome)
             if outcome == Outcome.CLOSED:
                 loop = Loop(flow, nodes, offset_to(flow, nodes, hint.point))
-                chance = _chance(hint, loop, turns)
-                if best is None or chance < least:
-                    best, least = loop, chance
-                if least < BEYOND_DOUBT:
-                    return best
-        if best.distance < NEAR if best is not None else Outcome.DEGENERATE in outcomes:
+                insort(ranked, (_chance(hint, loop, turns), loop), key=lambda pair: pair[0])
+                if ranked[0][0] < BEYOND_DOUBT:
+                    return ranked[0][1]
+        if ranked[0][1].distance < NEAR if ranked else Outcome.DEGENERATE in outcomes:
             break
-    return best or (Outcome.DEGENERATE if Outcome.DEGENERATE in outcomes else Outcome.DIVERGED)
+    if not ranked:
+        return Outcome.DEGENERATE if Outcome.DEGENERATE in outcomes else Outcome.DIVERGED
+    least, best = ranked[0]
+    rivals = (
+        loop for chance, loop in ranked if chance < 10 * least and not fits(loop.period, best.period, 1e-7)
+    )
+    return best._replace(rival=next((loop.period for loop in rivals), None))
 
 
 def fits(stated: float, period: float, tolerance: float = PERIOD_TOLERANCE) -> int:
@@ -114,9 +121,9 @@ def _chance(hint: Hint, loop: Loop, turns: int) -> float:
     as this one as its multiplier says, so that weighs the distance.
     """
     blur = _blur(hint, loop.flow)
-    chance = max(loop.distance, blur) * _growth(loop.flow, loop.nodes) * turns**2
-    if loop.distance > 2 * blur:
-        chance *= 10  # the guess is worse than its digits
+    chance = max(loop.distance, blur) * _growth(loop.flow, loop.nodes) * turns * max(turns / 8, 1)
+    if loop.distance > 2 * blur or blur < 1e-6:
+        chance *= 100  # unless rounding to a few digits explains the distance
     rounds = fits(hint.period, loop.period) if hint.period else 1
     return chance * {0: 1e5, 1: 1}.get(rounds, 3 * rounds)
 

@@ -52,7 +52,7 @@ def crossing(system: System, plane: Plane | None, lead: Lead) -> tuple[Lead, np.
     """The cycle (p, n + 1) of the lead's orbit on the section, once round; or the lead with a reason."""
     if lead.loop is None:
         return lead, None
-    flow, nodes, _ = lead.loop
+    flow, nodes = lead.loop.flow, lead.loop.nodes
     if system.frequency is None and plane is None:
         return replace(
             lead, reason="leads to an orbit for which no section was found; give a [section]"
@@ -79,6 +79,8 @@ def report(lead: Lead, orbit: Candidate | None, earlier: str | None) -> tuple[Gu
     repeats = times_round(guess, orbit.period)
     if repeats > 1:
         message += f"; the stated period goes round it {repeats} times"
+    if lead.loop.rival is not None and not guess.word:
+        message += f"; an orbit of period {lead.loop.rival:.6g} fits nearly as well, so state more if you can"
     if earlier is not None:
         message += f"; the same orbit as {earlier}"
     failure = None
