@@ -22,7 +22,8 @@ MOST_NODES = 4000
 PHASES = 48
 NEAR = 0.02  # in scales: an orbit this near to the guess ends the search for a better one
 PERIOD_TOLERANCE = 0.01
-BEYOND_DOUBT = 0.02
+BEYOND_DOUBT = 0.1
+ROUGH = 5e-4  # in scales: guesses that are further off than this are rare
 
 
 class Hint(NamedTuple):
@@ -123,7 +124,8 @@ def _chance(hint: Hint, loop: Loop, turns: int) -> float:
     blur = _blur(hint, loop.flow)
     chance = max(loop.distance, blur) * _growth(loop.flow, loop.nodes) * turns * max(turns / 8, 1)
     if loop.distance > 2 * blur or blur < 1e-6:
-        chance *= 100  # unless rounding to a few digits explains the distance
+        # Rounding to a few digits does not explain the distance. Rough guesses are of short orbits.
+        chance *= 10 * turns**2 * (1 + loop.distance / ROUGH)
     rounds = fits(hint.period, loop.period) if hint.period else 1
     return chance * {0: 1e5, 1: 1}.get(rounds, 3 * rounds)
 
