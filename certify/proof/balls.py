@@ -64,7 +64,9 @@ def bounds(x: arb) -> tuple[Fraction, Fraction]:
     """The exact ends of a finite ball."""
     if not x.is_finite():
         raise Undecided("an enclosure is not finite")
-    centre, radius = (Fraction(int(m)) * Fraction(2) ** int(e) for m, e in (x.mid().man_exp(), x.rad().man_exp()))
+    centre, radius = (
+        Fraction(int(m)) * Fraction(2) ** int(e) for m, e in (x.mid().man_exp(), x.rad().man_exp())
+    )
     return centre - radius, centre + radius
 
 

@@ -80,7 +80,9 @@ class Chart:
         slope = normal[self.pivot]
         if not slope or any(normal[j] != 0 for j in self.free):
             return None
-        values = [Fraction(0) if node.op == "input" else program.rational(k) for k, node in enumerate(program.nodes)]
+        values = [
+            Fraction(0) if node.op == "input" else program.rational(k) for k, node in enumerate(program.nodes)
+        ]
         for k, op, args in field.plan((field.section,)):
             if op not in ARITHMETIC or any(values[a] is None for a in args):
                 return None

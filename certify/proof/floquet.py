@@ -61,7 +61,7 @@ def enclose_multipliers(monodromy: arb_mat, determinant: arb) -> list[Cluster]:
     clusters.sort(key=lambda cluster: -approx_log2(abs(cluster.value)))
     *larger, smallest = clusters
     if larger and smallest.real:
-        quotient = determinant / math.prod(cluster.value**cluster.size for cluster in larger)
+        quotient = determinant / math.prod(cluster.value for cluster in larger for _ in range(cluster.size))
         if quotient.is_finite() and quotient.real.rad() < smallest.value.real.rad():
             return [*larger, Cluster(acb(quotient.real), 1, True)]
     return clusters
@@ -85,7 +85,9 @@ def _gershgorin_discs(matrix: arb_mat) -> list[_Disc]:
 def _approx_eigenvectors(matrix: arb_mat) -> acb_mat:
     """Those of a matrix nearby, whose eigenvalues are distinct even if the true ones are not."""
     n = matrix.nrows()
-    noise = sum((x.rad() for x in matrix.entries()), one_norm(matrix) * power_of_two(-ctx.prec * 3 // 4)) / n**2
+    noise = (
+        sum((x.rad() for x in matrix.entries()), one_norm(matrix) * power_of_two(-ctx.prec * 3 // 4)) / n**2
+    )
     pattern = arb_mat(n, n, [math.sin(1 + k * k) for k in range(n * n)])
     return acb_mat((matrix + pattern * noise).mid()).eig(right=True, algorithm="approx")[1].mid()
 

@@ -53,7 +53,8 @@ class Flight:
     """All solutions that start in `box` at time 0, over all steps of `arc`.
 
     Construction succeeds only if they exist, and stay where the equations and the averages are
-    defined, to the end of the last step (C2). The polynomials and variations may be anything.
+    defined, to the end of the last step (C2). Requires steps of positive length, and a B with the entries
+    of the field's Jacobian; otherwise the polynomials and variations may be anything.
     """
 
     def __init__(self, field: Field, scales: Scales, arc: Arc, box: list[arb]) -> None:

@@ -41,7 +41,9 @@ def krawczyk_shifts(equations: Sequence[Equation], above: arb_mat) -> list[list[
     spread = above - above.mid()
     right = [
         -(column(equation.residual) + (equation.block - middle) * box + spread * following)
-        for equation, middle, box, following in zip(equations, middles, boxes, [*boxes[1:], boxes[0]], strict=True)
+        for equation, middle, box, following in zip(
+            equations, middles, boxes, [*boxes[1:], boxes[0]], strict=True
+        )
     ]
     shifts = [shift.entries() for shift in CyclicSystem(middles, above.mid()).solve(right)]
     for equation, shift in zip(equations, shifts, strict=True):

@@ -49,7 +49,9 @@ class Variation:
 
     def up_to(self, s: arb) -> arb_mat:
         """Enclose V(s) V(-1)^-1."""
-        return arb_mat([[arb_poly(entry)(s) for entry in row] for row in self.solution]) * self.inverse_at_start
+        return (
+            arb_mat([[arb_poly(entry)(s) for entry in row] for row in self.solution]) * self.inverse_at_start
+        )
 
     def _at(self, s: fmpz) -> arb_mat:
         n = len(self.solution)

@@ -95,12 +95,19 @@ def _require_candidate(system: System, points: list[list[float]], times: list[fl
         raise InputError(f"{system.name} needs a section before an orbit can be proved")
     if not points or len(times) != len(points) or any(len(point) != system.dimension for point in points):
         raise InputError(f"a candidate needs points of {system.dimension} coordinates, and one time for each")
-    if not all(math.isfinite(x) for point in points for x in point) or not all(0 < t < math.inf for t in times):
+    if not all(math.isfinite(x) for point in points for x in point) or not all(
+        0 < t < math.inf for t in times
+    ):
         raise NotProved("The candidate's points are not all finite, or its flight times not all positive.")
 
 
 def _separated(
-    field: Field, points: list[list[float]], times: list[float], digits: int, texts: Sequence[str], effort: Effort
+    field: Field,
+    points: list[list[float]],
+    times: list[float],
+    digits: int,
+    texts: Sequence[str],
+    effort: Effort,
 ) -> tuple[Statement, bool, int]:
     """Attempt a proof, with more digits while crossings run together, as those of (LR)^50 L do."""
     while True:  # ends: the digits double
@@ -113,7 +120,12 @@ def _separated(
 
 
 def _attempt(
-    field: Field, points: list[list[float]], times: list[float], digits: int, texts: Sequence[str], effort: Effort
+    field: Field,
+    points: list[list[float]],
+    times: list[float],
+    digits: int,
+    texts: Sequence[str],
+    effort: Effort,
 ) -> tuple[Statement, bool, int]:
     point_digits = max(effort.digits, digits + (_AVERAGE_DIGITS if texts else 0))
     guard = effort.guard_bits + point_digits.bit_length()
@@ -136,7 +148,9 @@ def _attempt(
     return statement, sharp, sum(len(arc.steps) for arc in survey.arcs)
 
 
-def _approx_grid(field: Field, survey: Survey, period: float, digits: int, least: int, texts: Sequence[str]) -> Grid:
+def _approx_grid(
+    field: Field, survey: Survey, period: float, digits: int, least: int, texts: Sequence[str]
+) -> Grid:
     """Cells with `digits` digits of each size. Those of the points also have `least` digits of their scale."""
     more = digits + (_AVERAGE_DIGITS if texts else 0)
     points = zip(survey.sizes, survey.scales.up, strict=False)

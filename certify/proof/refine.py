@@ -45,7 +45,9 @@ def _approx_places(field: Field, survey: Survey, bits: int) -> int:
     return bits + (20 if spread < 16 else 2 * math.ceil(spread)) + max(0, -min(survey.scales.exponents))
 
 
-def approx_refine(field: Field, survey: Survey, chart: Chart | None, target: int, derivative_bits: int) -> None:
+def approx_refine(
+    field: Field, survey: Survey, chart: Chart | None, target: int, derivative_bits: int
+) -> None:
     """Improve the arcs, in place, to `target` bits, and their variations to `derivative_bits`.
 
     With a chart, their starts and ends move so that they form a cycle. Without, they stay.
@@ -114,10 +116,14 @@ def _approx_join(scales: Scales, arc: Arc) -> float:
     places = arc.steps[0].places[0] + top
     for step, error in zip(arc.steps, _approx_errors(scales, arc), strict=True):
         variation = step.variation
-        moves = [approx_fixed(x, places + variation.bits) for x in (variation.inverse_at_start * error).entries()]
+        moves = [
+            approx_fixed(x, places + variation.bits) for x in (variation.inverse_at_start * error).entries()
+        ]
         largest, weights = max(largest, *map(abs, moves)), list(map(fmpz, moves))
         rows = zip(step.polynomials, variation.solution, scales.exponents, strict=True)
-        moved = [p + sum(map(mul, row, weights)) // fmpz(1 << (variation.bits + top - e)) for p, row, e in rows]
+        moved = [
+            p + sum(map(mul, row, weights)) // fmpz(1 << (variation.bits + top - e)) for p, row, e in rows
+        ]
         steps.append(replace(step, polynomials=moved))
     arc.steps = steps
     return approx_log2(arb(largest)) - places
@@ -126,7 +132,10 @@ def _approx_join(scales: Scales, arc: Arc) -> float:
 def _fixed(step: Step, places: int, length: int) -> list[list[int]]:
     """The first terms of the step's polynomials, with `places` binary places."""
     pairs = zip(step.polynomials, step.places, strict=True)
-    return [[(int(p[k]) << max(0, places - own)) >> max(0, own - places) for k in range(length)] for p, own in pairs]
+    return [
+        [(int(p[k]) << max(0, places - own)) >> max(0, own - places) for k in range(length)]
+        for p, own in pairs
+    ]
 
 
 def _approx_expand_again(field: Field, survey: Survey, tolerance: int) -> None:
@@ -139,7 +148,9 @@ def _approx_expand_again(field: Field, survey: Survey, tolerance: int) -> None:
             series = expander.approx_expand(point, step.centre, step.half, small, most)
             if series is None:
                 raise Undecided(f"near t = {step.centre:.4g}, the solution's series converges too slowly")
-            arc.steps[k] = replace(step, polynomials=list(map(fmpz_poly, series)), places=[places] * len(point))
+            arc.steps[k] = replace(
+                step, polynomials=list(map(fmpz_poly, series)), places=[places] * len(point)
+            )
 
 
 def _approx_linearise(field: Field, survey: Survey, bits: int) -> None:

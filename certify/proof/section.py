@@ -42,7 +42,9 @@ def return_window(flight: Flight) -> arb:
         raise NotProved("does not end at the next crossing of the section. List every crossing once.")
     g = last.enclose(field, field.section)
     speed = flight.velocity(end)
-    slope = sum(field.constants()[a] * v * w for a, v, w in zip(field.normal, speed, flight.scales.up, strict=True))
+    slope = sum(
+        field.constants()[a] * v * w for a, v, w in zip(field.normal, speed, flight.scales.up, strict=True)
+    )
     if not slope > 0:
         raise Tangent("ends almost tangentially to the section")
     radius = (_MARGIN * _at(g, end) / slope).abs_upper()

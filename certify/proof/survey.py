@@ -45,7 +45,10 @@ def approx_survey(
     """Follow each point for its time. If `closed`, the points first move until they form a cycle."""
     tape, plane = _tape(field)
     request = Request(min(request.bits, MOST_BITS), min(request.variation_bits, MOST_BITS), request.divisor)
-    starts, durations = np.array([[_pair(x) for x in point] for point in points]), np.array(list(map(_pair, times)))
+    starts, durations = (
+        np.array([[_pair(x) for x in point] for point in points]),
+        np.array(list(map(_pair, times))),
+    )
     try:
         shot = approx_shoot(tape, starts, durations, request, plane, closed)
     except Lost as failure:
@@ -87,11 +90,17 @@ def _arcs(field: Field, shot: Shot, bits: int) -> list[Arc]:
     keys, first_v = [(i, j) for i, j, _ in field.jacobian], n + len(field.jacobian)
     halves, lengths = shot.steps.halves.tolist(), shot.steps.lengths.tolist()
     spans = pairwise([0, *shot.steps.counts.tolist()])
-    for (first, last), point, duration in zip(spans, shot.points.tolist(), shot.durations.tolist(), strict=True):
+    for (first, last), point, duration in zip(
+        spans, shot.points.tolist(), shot.durations.tolist(), strict=True
+    ):
         steps, time = [], 0.0
-        for half, limbs, length in zip(halves[first:last], shot.steps.limbs[first:last], lengths[first:last], strict=True):
+        for half, limbs, length in zip(
+            halves[first:last], shot.steps.limbs[first:last], lengths[first:last], strict=True
+        ):
             p, b, v = map(_polynomials, (limbs[:, :n], limbs[:, n:first_v], limbs[:, first_v:]), length)
-            variation = Variation(bits, dict(zip(keys, b, strict=True)), [v[k : k + n] for k in range(0, n * n, n)])
+            variation = Variation(
+                bits, dict(zip(keys, b, strict=True)), [v[k : k + n] for k in range(0, n * n, n)]
+            )
             steps.append(Step(time + half, half, p, places, variation))
             time += 2 * half
         end = (arb(duration[0]) + duration[1] - steps[-1].centre) / steps[-1].half

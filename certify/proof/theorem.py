@@ -62,7 +62,9 @@ def prove_statement(chart: Chart, arcs: Sequence[Arc], grid: Grid) -> tuple[Stat
         word="".join(r.letter for r in returns) or None,
         multipliers=multipliers,
         averages={text: cells.cell(total / period, e).interval() for (text, e), total in averages},
-        times=None if chart.pivot is None else [cells.approx_cell(t, grid.period - 1).midpoint() for t in times],
+        times=None
+        if chart.pivot is None
+        else [cells.approx_cell(t, grid.period - 1).midpoint() for t in times],
     )
     return statement, sharp
 

@@ -50,5 +50,8 @@ def _enclose(
         approx_refine(field, survey, None, target, target)
         state, derivative = Flight(field, scales, arc, start).arrival(start, end, end)
         rows = zip(derivative.tolist(), scales.up, strict=True)
-        jacobian = [[balls.bounds(x * up * down) for x, down in zip(row, scales.down, strict=True)] for row, up in rows]
+        jacobian = [
+            [balls.bounds(x * up * down) for x, down in zip(row, scales.down, strict=True)]
+            for row, up in rows
+        ]
         return [balls.bounds(x) for x in state], jacobian
