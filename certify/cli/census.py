@@ -134,7 +134,9 @@ def _theorem(document: Document) -> str:
     amount = f"exactly {counted(count, 'periodic orbit')}" if count else "no periodic orbit"
     bound = f" and at most {claims['max_flight_time']} apart in time" if "max_flight_time" in claims else ""
     lengths = Counter(orbit["length"] for orbit in claims["orbits"])
-    by_length = ", ".join(f"{lengths[k] or 'none'} of length {k}" for k in range(1, most + 1))
+    counts = [f"{lengths[k]} of length {k}" for k in sorted(lengths)]
+    absent = [str(k) for k in range(1, most + 1) if k not in lengths]
+    by_length = ", ".join([*counts, *([f"none of length {' or '.join(absent)}"] if 0 < len(absent) < 3 else [])])
     return (
         f"Proved: {document['system']['name']} has {amount} with at most {counted(most, 'crossing')}, "
         f"all in the region{bound}{f': {by_length}' if count and most > 1 else ''}."

@@ -117,7 +117,7 @@ class Follower:
         for (lower, upper), (bottom, top) in last.end_multipliers[end]:
             if max(lower - 1, 1 - upper, bottom, -top) < _NEAR_ONE:
                 return f"{text} A multiplier is near 1 there, as it is at a fold or another bifurcation."
-        return f"{text} If the orbit goes on, another section may follow it further."
+        return f"{text} The orbit may end nearby. If it goes on, another section may follow it further."
 
 
 def _width(piece: Piece) -> Fraction:

@@ -22,6 +22,7 @@ from certify.system.expression import FUNCTIONS, Name
 from certify.system.parser import parse_expression
 from certify.system.program import ARITHMETIC, Program
 
+_HUGE = Fraction(10**308)
 _APPROX: dict[str, Callable[..., Any]] = {
     "pi": lambda: math.pi,
     **ARITHMETIC,
@@ -45,6 +46,7 @@ class Equations:
         products = (program.apply("mul", a, f) for a, f in zip(self.normal, self.field, strict=True))
         self.speed = reduce(lambda a, b: program.apply("add", a, b), products)
         self.jacobian = tuple(program.derivative(f, j) for f in self.field for j in range(self.size))
+        self._floats = [np.float64(max(-_HUGE, min(node.value, _HUGE))) for node in program.nodes]
         self._needed: dict[tuple[int, ...], list[int]] = {}
 
     def _section_function(self) -> int:
@@ -96,7 +98,7 @@ class Equations:
             if op == "input":
                 values[index] = inputs[value.numerator]
             elif op == "const":
-                values[index] = np.float64(value)
+                values[index] = self._floats[index]
             else:
                 values[index] = _APPROX[op](*[values[a] for a in args])
         result = np.empty((len(outputs), *state.shape[1:]), complex)

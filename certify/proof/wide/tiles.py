@@ -22,7 +22,7 @@ from certify.proof.wide.sketch import Stride, approx_scales
 
 ENLARGEMENT = Fraction(5, 4)  # of a tile, to its model's domain
 NONE = np.zeros((0, 1))  # the free parameters of a census, in one lane
-_SLOW_MARGIN, _SKETCH_MARGIN = 1.1, 1.3  # in units of the longest flight time
+_SLOW_MARGIN, _SKETCH_MARGIN = 1.05, 1.3  # in units of the longest flight time
 _TAIL_SHARE = 1 / 300  # of the accuracy, that the highest terms of a sketch may have
 _LEAST_INFLUENCE = 1e-5
 
