@@ -79,9 +79,10 @@ def its_multipliers(document: Document) -> str:
 
 def stability(dimension: int) -> str:
     if dimension == 0:
-        return "All of them lie inside the unit circle: the orbit is asymptotically stable."
+        return "Every multiplier lies inside the unit circle: the orbit is asymptotically stable."
     verb = "lies" if dimension == 1 else "lie"
-    return f"None lies on the unit circle, and exactly {dimension} {verb} outside it: the orbit is unstable."
+    outside = f"exactly {dimension} {verb} outside it"
+    return f"No multiplier lies on the unit circle, and {outside}: the orbit is unstable."
 
 
 def averages(claims: Claims, digits: int | None) -> list[Clause]:

@@ -87,7 +87,11 @@ def clauses_html(clauses: Sequence[Clause]) -> str:
 
 def latex_document(body: str) -> str:
     """A complete document around fragments."""
-    preamble = [r"\documentclass{article}", r"\usepackage[margin=2cm]{geometry}", r"\usepackage{booktabs}"]
+    preamble = [
+        r"\documentclass{article}",
+        r"\usepackage[margin=2cm]{geometry}",
+        r"\usepackage{booktabs,graphicx}",
+    ]
     return "\n".join([*preamble, r"\begin{document}", body.rstrip("\n"), r"\end{document}", ""])
 
 
@@ -113,7 +117,7 @@ def _clause_latex(clause: Clause) -> str:
     if not clause.lines:
         return as_latex(clause.sentence)
     items = (rf"\item{{}} {as_latex(line)}" for line in clause.lines)
-    opening = r"\begin{list}{}{\itemsep0pt\parsep1pt\topsep3pt}\raggedright\upshape"
+    opening = r"\begin{list}{}{\itemsep0pt\parsep1pt\topsep3pt\itemindent-1em}\raggedright\upshape"
     return "\n".join([as_latex(clause.sentence), opening, *items, r"\end{list}"])
 
 

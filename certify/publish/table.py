@@ -108,8 +108,7 @@ def _orbit_table(catalogue: Catalogue, wanted: Collection[str], fold: bool) -> T
     if len({one.claims.get("word", one.label) for one in catalogue.certificates}) < len(entries):
         column = Column("certificate", ["SHA-256 begins"])  # a shared word does not tell rows apart
         entries = [(one, [*row, (column, Code(one.sha256[:8]))]) for one, row in entries]
-    if fold:
-        images = mirror_classes(catalogue)
+    if fold and any((images := mirror_classes(catalogue)).values()):
         column = Column("mirror", ["Mirror image"])
         entries = [
             (one, [*row, (column, _images(one, images[one]))]) for one, row in entries if one in images

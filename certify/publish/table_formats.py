@@ -16,6 +16,11 @@ from certify.terminal import aligned
 PERIOD_DIGITS, OTHER_DIGITS = 12, 6  # unless the user chooses
 _ROWS_ON_A_PAGE = 40
 _FLOATS_IN_WAITING = 10  # LaTeX holds only so many
+_FITTED = (  # a table that is too wide is scaled down if graphicx is loaded, and else centred
+    r"\ifdefined\resizebox\ifdim\wd0>\linewidth\setbox0=\hbox{\resizebox{\linewidth}{!}{\box0}}\fi\fi"
+    "\n"
+    r"\makebox[\linewidth]{\box0}"
+)
 
 
 def printed(row: Row, column: Column, digits: int | None) -> Span:
@@ -59,13 +64,18 @@ def latex_tables(tables: Sequence[Table], digits: int | None) -> str:
                 r"\begin{table}[htbp]" + r"\addtocounter{table}{-1}" * bool(start),
                 rf"\caption[{{{as_latex(_caption(table))}}}]{{{as_latex(caption)}}}",
                 r"\centering\footnotesize\setlength{\tabcolsep}{4pt}\smallskip",
-                rf"\begin{{tabular}}{{@{{}}{'l' * len(table.columns)}@{{}}}}",
+                rf"\setbox0=\hbox{{\begin{{tabular}}{{@{{}}{'l' * len(table.columns)}@{{}}}}",
                 *[r"\toprule", head, r"\midrule", *body[start : start + _ROWS_ON_A_PAGE], r"\bottomrule"],
-                r"\end{tabular}",
+                r"\end{tabular}}",
+                _FITTED,
                 r"\end{table}" + r"\clearpage" * ((len(floats) + 1) % _FLOATS_IN_WAITING == 0),
             ]
             floats.append("\n".join(lines))
-    return "% Needs \\usepackage{booktabs}.\n" + "\n".join(floats) + "\n"
+    return (
+        "% Needs \\usepackage{booktabs}. With graphicx, a wide table is scaled to fit.\n"
+        + "\n".join(floats)
+        + "\n"
+    )
 
 
 def csv_table(tables: Sequence[Table], digits: int | None) -> str:

@@ -72,6 +72,8 @@ def _multipliers(certificate: Certificate, digits: int | None) -> Clause:
     ]
     verb = "lie one in each of" if any("[" in one.text for one in printed) else "are"
     subject = clauses.its_multipliers(certificate.document)
+    if len(printed) == 1:
+        return Clause([subject.removesuffix("s"), " ", *clauses.value(printed[0])])
     return Clause([f"{subject}, counted with multiplicity, {verb}"], [[one] for one in printed])
 
 

@@ -1,0 +1,62 @@
+"""Small true certificates of every kind, and edited copies of them."""
+
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from certify.check import Limits
+from certify.publish.catalogue import catalogues
+from certify.publish.evidence import read_certificates
+
+SAMPLES = Path(__file__).parent / "samples"
+
+
+@pytest.fixture(scope="session")
+def samples():
+    return SAMPLES
+
+
+@pytest.fixture
+def copy(tmp_path):
+    """`copy("LR", "in/a.json", claims={"word": "LL"})` writes a sample with some entries replaced."""
+
+    def write(sample, target=None, **changes):
+        document = json.loads((SAMPLES / f"{sample}.json").read_bytes())
+        for key, entries in changes.items():
+            document[key].update(entries)
+        path = tmp_path / (target or f"in/{sample}.json")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(document), encoding="utf-8")
+        return path
+
+    return write
+
+
+@pytest.fixture
+def lorenz(copy):
+    """A folder with LR, LLR and LRR."""
+    return [copy(word) for word in ("LR", "LLR", "LRR")][0].parent
+
+
+@pytest.fixture(scope="session")
+def unchecked():
+    return lambda *paths: catalogues(read_certificates(list(map(str, paths)), Limits()))
+
+
+@pytest.fixture
+def typeset(tmp_path):
+    """`typeset("pdflatex", "paper")` runs a TeX program, which must succeed, and gives what it printed."""
+
+    def run(program, stem):
+        if not shutil.which(program):
+            pytest.skip(f"{program} is not installed")
+        options = ["-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape"] * (program != "bibtex")
+        done = subprocess.run([program, *options, stem], cwd=tmp_path, capture_output=True, timeout=600)
+        printed = done.stdout.decode("utf-8", "replace")
+        assert done.returncode == 0, printed
+        return printed
+
+    return run

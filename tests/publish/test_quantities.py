@@ -1,0 +1,30 @@
+import mpmath
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from certify.publish.quantities import lyapunov_exponent
+from tests.publish.enclosures import intervals, rectangles
+
+
+@settings(deadline=None)
+@given(st.lists(rectangles, min_size=1, max_size=3), intervals(positive=True), st.data())
+def test_the_exponent_holds_for_any_choice_from_the_enclosures(multipliers, period, data):
+    bounds = lyapunov_exponent({"multipliers": multipliers, "period": period})
+    if bounds is None:
+        assert all(mpmath.mpf(one["re"][0]) <= 0 <= mpmath.mpf(one["re"][1]) for one in multipliers)
+        return
+    with mpmath.workdps(200):
+
+        def pick(interval):
+            return mpmath.mpf(data.draw(st.sampled_from(interval)))
+
+        exponent = mpmath.log(max(mpmath.hypot(pick(one["re"]), pick(one["im"])) for one in multipliers))
+        exponent /= pick(period)
+        slack = mpmath.mpf("1e-190") * abs(exponent)
+        assert mpmath.mpf(str(bounds[0])) - slack <= exponent <= mpmath.mpf(str(bounds[1])) + slack
+
+
+def test_the_exponent_is_tight():
+    rectangle = {"re": ["3", "3"], "im": ["-4", "-4"]}
+    lower, upper = lyapunov_exponent({"multipliers": [rectangle], "period": ["2", "2"]})
+    assert str(lower)[:22] == str(upper)[:22] == "0.80471895621705018730"  # log(5) / 2
