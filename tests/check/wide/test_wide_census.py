@@ -105,7 +105,7 @@ def test_a_continuum_of_orbits(kit):
 
 def test_a_longer_orbit_counts_only_up_to_max_length(kit, swap):
     kit.verified(swap([], 1))
-    kit.verified(swap([1], 4))
+    kit.verified(swap([1], 2))
     kit.refused(swap([0], 1), "longer than max_length")
 
 

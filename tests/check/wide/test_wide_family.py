@@ -2,10 +2,14 @@
 
 import cmath
 import math
+from contextlib import nullcontext
+from fractions import Fraction
 
 import pytest
 
-from certify.check import Limits
+from certify.check import Limits, NotVerified
+from certify.check.reader import Bounds
+from certify.check.wide import verify_family
 
 TAU = 2 * math.pi
 
@@ -116,6 +120,21 @@ def test_a_jump_to_another_branch(kit, rests):
 
 def test_a_join_rests_on_the_orbit_and_not_on_the_centres(kit, rests):
     kit.verified(rests(0, 0, gap=0.5, lean=9e-5))
+
+
+@pytest.mark.parametrize(("shift", "joins"), [("0.00009", True), ("0.00011", False)])
+def test_tubes_that_overlap_do_not_make_a_join(rests, shift, joins):
+    """The tubes, of radius 1e-4, overlap. The pieces' proofs are taken to find each orbit at its centre."""
+    document = rests(0, float(shift), gap=0.5)
+    places = [Fraction("1"), Fraction("1.01")], [Fraction(q) + Fraction(shift) for q in ("1.01", "1.02")]
+    ends = [[[(Bounds(x, x),)] for x in pair] for pair in places]
+    with nullcontext() if joins else pytest.raises(NotVerified, match="not shown to join"):
+        assert verify_family(document, Limits(), lambda function, pieces: ends).summary
+
+
+def test_a_piece_without_a_result_is_not_taken_as_proved(forced):
+    with pytest.raises(NotVerified, match="was not run"):
+        verify_family(forced(), Limits(), lambda function, pieces: [])
 
 
 def test_a_tube_that_holds_two_orbits(kit, rests):
