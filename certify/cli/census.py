@@ -124,7 +124,9 @@ def _table(orbits: list[Document], system: System, region: Region) -> str:
         row["length"] = str(claims["length"])
         row["period"] = format_interval(claims["period"], _PERIOD_DIGITS)
         row["multiplier"] = format_rectangle(claims["multipliers"][0], _SHORT_DIGITS)
-        rows.append([*row.items(), *((name, format_interval(first[name], _SHORT_DIGITS)) for name in region.chart)])
+        rows.append(
+            [*row.items(), *((name, format_interval(first[name], _SHORT_DIGITS)) for name in region.chart)]
+        )
     return aligned([[heading for heading, _ in rows[0]], *([cell for _, cell in row] for row in rows)])
 
 
@@ -136,7 +138,9 @@ def _theorem(document: Document) -> str:
     lengths = Counter(orbit["length"] for orbit in claims["orbits"])
     counts = [f"{lengths[k]} of length {k}" for k in sorted(lengths)]
     absent = [str(k) for k in range(1, most + 1) if k not in lengths]
-    by_length = ", ".join([*counts, *([f"none of length {' or '.join(absent)}"] if 0 < len(absent) < 3 else [])])
+    by_length = ", ".join(
+        [*counts, *([f"none of length {' or '.join(absent)}"] if 0 < len(absent) < 3 else [])]
+    )
     return (
         f"Proved: {document['system']['name']} has {amount} with at most {counted(most, 'crossing')}, "
         f"all in the region{bound}{f': {by_length}' if count and most > 1 else ''}."

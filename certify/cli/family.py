@@ -77,7 +77,10 @@ def _prove_all(
 ) -> tuple[list[tuple[str, ...]], Counter[str]]:
     rows: list[tuple[str, ...]] = []
     statuses: Counter[str] = Counter()
-    with open_executor(args.jobs, args.scheduler) as executor, progress("Proving", len(candidates)) as advance:
+    with (
+        open_executor(args.jobs, args.scheduler) as executor,
+        progress("Proving", len(candidates)) as advance,
+    ):
         families = executor.map(follow, candidates, lambda _: f"not proved: {WORKER_LOST}")
         for candidate, family in zip(candidates, families, strict=True):
             for reason in (family,) if isinstance(family, str) else family.stops:
@@ -86,7 +89,14 @@ def _prove_all(
                 statuses["failed"] += 1
             if not isinstance(family, str):
                 stored = folder.store(f"{family.name}.json", family.document)
-                folder.log({"event": "family", "file": stored.path.name, "source": candidate.source, "status": stored.status})
+                folder.log(
+                    {
+                        "event": "family",
+                        "file": stored.path.name,
+                        "source": candidate.source,
+                        "status": stored.status,
+                    }
+                )
                 statuses[stored.status] += 1
                 rows.append(_row(family, parameter))
                 if stored.reason:
@@ -95,7 +105,9 @@ def _prove_all(
     return rows, statuses
 
 
-def _follow(system: System, name: str, lower: Fraction, upper: Fraction, candidate: Candidate) -> Family | str:
+def _follow(
+    system: System, name: str, lower: Fraction, upper: Fraction, candidate: Candidate
+) -> Family | str:
     """The family, or why there is none."""
     try:
         return prove_family(system, name, lower, upper, candidate)

@@ -54,7 +54,9 @@ class Follower:
         reach = max(value - self._span[0], self._span[1] - value)
         for cut in FIRST_CUTS:
             try:
-                proposal = approx_proposal(self._equations, self._clipped(value - reach, value + reach), guide)
+                proposal = approx_proposal(
+                    self._equations, self._clipped(value - reach, value + reach), guide
+                )
                 radii = np.array([tube.radii for tube in proposal.tubes], float)
                 if not (abs(proposal.approx_points(value) - points) < radii).all():
                     raise NotProved("Newton's method leads to another orbit")
@@ -92,7 +94,11 @@ class Follower:
         edge = last.proposal.span[end]
         left = abs(self._span[end] - edge)
         width = left / 2 if width < left < 2 * width else width  # leaves no sliver
-        span = (edge, self._clipped(edge, edge + width)[1]) if end else (self._clipped(edge - width, edge)[0], edge)
+        span = (
+            (edge, self._clipped(edge, edge + width)[1])
+            if end
+            else (self._clipped(edge - width, edge)[0], edge)
+        )
         guide = Guide(edge, last.proposal.approx_points(edge), last.proposal.approx_slopes(edge))
         piece = self._prove(approx_proposal(self._equations, span, guide))
         require_join(*((last, piece) if end else (piece, last)))
@@ -102,7 +108,11 @@ class Follower:
         """A wide piece is refused if narrower ones would say more about stability."""
         piece = prove_piece(self._equations, proposal, self._word)
         wide = _width(piece) > WIDEST_UNDECIDED * (self._span[1] - self._span[0])
-        if wide and not states_stability(piece.enclosure.multipliers) and any(map(states_stability, piece.end_multipliers)):
+        if (
+            wide
+            and not states_stability(piece.enclosure.multipliers)
+            and any(map(states_stability, piece.end_multipliers))
+        ):
             raise NotProved("the stability may change")
         return piece
 

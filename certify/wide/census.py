@@ -66,7 +66,11 @@ def take_census(
         raise InputError("--max-flight-time does not apply to a forced system: each flight takes one period")
     if max_flight_time is not None and max_flight_time <= 0:
         raise InputError("--max-flight-time must be greater than 0")
-    question = {"chart": list(region.chart), "region": list(map(box_text, region.boxes)), "max_length": max_length}
+    question = {
+        "chart": list(region.chart),
+        "region": list(map(box_text, region.boxes)),
+        "max_length": max_length,
+    }
     if max_flight_time is not None:
         question["max_flight_time"] = decimal(max_flight_time)
     name = f"census-{max_length}-{hashlib.sha256(json.dumps(question).encode()).hexdigest()[:10]}"
@@ -99,9 +103,15 @@ class _Count:
             if refusals:
                 break
             fine |= {tile.box for tile in finer}
-            tiles = sorted([*finer, *(tile for tile in tiles if tile.box not in again)], key=lambda tile: tile.box)
+            tiles = sorted(
+                [*finer, *(tile for tile in tiles if tile.box not in again)], key=lambda tile: tile.box
+            )
         orbits.sort(key=lambda orbit: (len(orbit.boxes), orbit.document["claims"].get("word"), orbit.boxes))
-        return tiles, [orbit.document for orbit in orbits], list(dict.fromkeys(item.text for item in undecided))
+        return (
+            tiles,
+            [orbit.document for orbit in orbits],
+            list(dict.fromkeys(item.text for item in undecided)),
+        )
 
     def _round(self, tiles: Sequence[Tile]) -> tuple[list[Orbit], list[_Open]]:
         returning = {tile.box: tile.patch for tile in tiles if tile.patch is not None}
@@ -113,7 +123,9 @@ class _Count:
         batches = self._mapper(partial(_cycles, atlas, self._max_length), tasks)
         orbits: list[Orbit] = []
         undecided: list[_Open] = []
-        for item in sorted((item for batch in batches for item in batch), key=lambda x: (len(x.tiles), x.tiles)):
+        for item in sorted(
+            (item for batch in batches for item in batch), key=lambda x: (len(x.tiles), x.tiles)
+        ):
             outcome = self._judge(atlas, item)
             if isinstance(outcome, _Open):
                 undecided.append(outcome)
@@ -133,7 +145,9 @@ class _Count:
             return _Open(self._about(item.inner, f"is isolated, but not proved. {failure}"))
         if not orbit.is_strictly_inside(self._region.boxes):
             trouble = "has a crossing on the region's boundary, or too near it. Move the boundary."
-            return _Open(self._about(orbit.boxes, trouble), tiles if orbit.is_outside(self._region.boxes) else ())
+            return _Open(
+                self._about(orbit.boxes, trouble), tiles if orbit.is_outside(self._region.boxes) else ()
+            )
         if not atlas.is_quick(item):
             trouble = "has a flight time too near --max-flight-time. Change that bound."
             return _Open(self._about(orbit.boxes, trouble), tiles)
@@ -148,10 +162,16 @@ def _cycles(atlas: Atlas, max_length: int, firsts: range) -> list[Knot | Doubt]:
     return [item for first in firsts for item in atlas.cycles_from(first, max_length)]
 
 
-def _document(system: System, question: dict[str, Any], orbits: list[Document], tiles: list[Tile]) -> Document:
+def _document(
+    system: System, question: dict[str, Any], orbits: list[Document], tiles: list[Tile]
+) -> Document:
     hints = [
         {"box": box_text(tile.box)}
-        | ({} if tile.patch is None or system.frequency is not None else {"time": f"{tile.patch.approx_time():.7g}"})
+        | (
+            {}
+            if tile.patch is None or system.frequency is not None
+            else {"time": f"{tile.patch.approx_time():.7g}"}
+        )
         for tile in tiles
     ]
     return {

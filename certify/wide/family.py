@@ -26,7 +26,13 @@ if TYPE_CHECKING:
     from certify.finding import Candidate
 
 _LIMIT = 10**30
-_OTHER_ANCHORS = (Fraction(1, 2), Fraction(7, 8), Fraction(1, 8), Fraction(1), Fraction(0))  # shares of the range
+_OTHER_ANCHORS = (
+    Fraction(1, 2),
+    Fraction(7, 8),
+    Fraction(1, 8),
+    Fraction(1),
+    Fraction(0),
+)  # shares of the range
 _PROGRESS_STEPS = 100
 
 
@@ -60,7 +66,9 @@ def _require_free(system: System, parameter: str, lower: Fraction, upper: Fracti
     if parameter not in system.parameters:
         raise InputError(f"{system.name} has no parameter {parameter[:40]!r}")
     if not -_LIMIT <= lower < upper <= _LIMIT or max(lower.denominator, upper.denominator) > _LIMIT:
-        raise InputError(f"the range of {parameter} must rise within -1e30..1e30, with at most 30 decimal places")
+        raise InputError(
+            f"the range of {parameter} must rise within -1e30..1e30, with at most 30 decimal places"
+        )
     try:
         # The rules of form treat these sums as they treat a free parameter: as atoms. One could equal an atom
         # of the system; both cannot.

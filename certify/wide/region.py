@@ -45,9 +45,13 @@ def parse_number(text: str) -> Fraction:
     """A number that a certificate can state as a decimal."""
     value = rational_value(normalise(text))
     if value is not None and (abs(value) > _LARGEST or value.denominator > 10**_MOST_PLACES):
-        raise InputError(f"{text.strip()[:40]} is beyond 1e30, or has more than {_MOST_PLACES} decimal places")
+        raise InputError(
+            f"{text.strip()[:40]} is beyond 1e30, or has more than {_MOST_PLACES} decimal places"
+        )
     if value is None or exact_decimal(value) is None:
-        raise InputError(f"{text.strip()[:40]} is not a decimal number, and a certificate must state it exactly")
+        raise InputError(
+            f"{text.strip()[:40]} is not a decimal number, and a certificate must state it exactly"
+        )
     return value
 
 

@@ -33,7 +33,10 @@ def _cause(equations: Equations, box: Box, reason: str, limited: bool) -> tuple[
         if (point := _approx_equilibrium(equations, box)) is not None:
             return point, "an equilibrium seems to lie on the section. Leave it out of the region."
         if (point := approx_tangency(equations, box)) is not None:
-            return point, "the flow seems to be tangent to the section. Keep the region to one side of the tangency."
+            return (
+                point,
+                "the flow seems to be tangent to the section. Keep the region to one side of the tangency.",
+            )
     advice = "" if limited or equations.forced else ", or bound the flights with --max-flight-time"
     return np.array(middle(box), float), f"{reason}. Leave this place out of the region{advice}."
 
@@ -50,7 +53,9 @@ def _approx_equilibrium(equations: Equations, box: Box) -> np.ndarray | None:
             first = np.full(len(box), start)
             size = abs(field(first)).max()
             if 0 < size < 1e100:
-                fit = least_squares(lambda xi, size=size: field(xi) / size, first, bounds=(-1.001, 1.001), gtol=1e-14)
+                fit = least_squares(
+                    lambda xi, size=size: field(xi) / size, first, bounds=(-1.001, 1.001), gtol=1e-14
+                )
                 if abs(fit.fun).max() < 1e-7:
                     point = centre + radii * fit.x
                     return np.where(abs(point) > 1e-7 * radii, point, 0.0)

@@ -66,9 +66,13 @@ class Roll:
         scales = approx_probe(equations, guess[0], NONE[:, 0]).scales
         cycle = approx_cycle(equations, guess[..., None], NONE, scales)
         states = equations.approx_embed(cycle.points[..., 0].T, NONE).real.T[:, : equations.system.dimension]
-        document = prove_orbit(equations.system, states.tolist(), cycle.times[:, 0].real.tolist(), self._digits)
+        document = prove_orbit(
+            equations.system, states.tolist(), cycle.times[:, 0].real.tolist(), self._digits
+        )
         document = _canonical(document)
-        return Orbit(document, [tuple(_side(box[j]) for j in equations.chart) for box in document["claims"]["points"]])
+        return Orbit(
+            document, [tuple(_side(box[j]) for j in equations.chart) for box in document["claims"]["points"]]
+        )
 
 
 def _side(interval: Sequence[str]) -> tuple[Fraction, Fraction]:
@@ -86,7 +90,9 @@ def _canonical(document: Document) -> Document:
     """The same theorem, begun at the first rotation of its word, and among those at the least point."""
     claims, witness = dict(document["claims"]), dict(document["witness"])
     word = claims.get("word", "")
-    shift = min(range(claims["length"]), key=lambda k: (word[k:] + word[:k], list(map(_side, claims["points"][k]))))
+    shift = min(
+        range(claims["length"]), key=lambda k: (word[k:] + word[:k], list(map(_side, claims["points"][k])))
+    )
     for table, key in ((claims, "word"), (claims, "points"), (witness, "times")):
         if key in table:
             table[key] = table[key][shift:] + table[key][:shift]

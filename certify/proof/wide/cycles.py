@@ -188,7 +188,10 @@ class _Sequence(NamedTuple):
         return max(max(self._shares(k, box)) for k, box in enumerate(boxes))
 
     def _shares(self, k: int, box: Box) -> list[Fraction]:
-        return [own / whole for own, whole in zip(half_widths(box), half_widths(self.patches[k].domain), strict=True)]
+        return [
+            own / whole
+            for own, whole in zip(half_widths(box), half_widths(self.patches[k].domain), strict=True)
+        ]
 
     def _loosest(self, boxes: list[Box]) -> tuple[int, int] | None:
         """The factor and axis of the longest side that is longer than the models' remainders blur it."""

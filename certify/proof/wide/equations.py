@@ -90,7 +90,9 @@ class Equations:
                 return None
         return -values[self.section] / slope
 
-    def approx_values(self, outputs: tuple[int, ...], state: np.ndarray, parameters: np.ndarray) -> np.ndarray:
+    def approx_values(
+        self, outputs: tuple[int, ...], state: np.ndarray, parameters: np.ndarray
+    ) -> np.ndarray:
         """These nodes in complex floats. The first axis of each array lists its components."""
         inputs, values = [*state, *parameters], dict[int, Any]()
         for index in self._nodes(outputs):

@@ -69,7 +69,9 @@ def prove_piece(equations: Equations, proposal: Proposal, word: str | None) -> P
     points = [hull(boxes) for boxes in zip(*(part.points for part in parts), strict=True)]
     (period,) = hull((part.period,) for part in parts)
     spectra = [part.multipliers for part in parts]
-    return Piece(proposal, Enclosure(points, period, merged(spectra)), (first, last), (spectra[0], spectra[-1]))
+    return Piece(
+        proposal, Enclosure(points, period, merged(spectra)), (first, last), (spectra[0], spectra[-1])
+    )
 
 
 def require_join(earlier: Piece, later: Piece) -> None:
@@ -107,7 +109,9 @@ def _leg(equations: Equations, span: Interval, tube: Tube, following: Tube) -> _
     flight = enclose_return(equations, start, [in_s(line)], approx_plan(strides, samples, TOLERANCE))
     misses = [flight.point[i] - in_s(c) for i, c in zip(equations.chart, following.centre, strict=True)]
     origin = [Fraction(0)] * size
-    patch = Patch(around(origin, radii), tuple(map(Surface, misses)), Surface(flight.time), Surface(flight.divergence))
+    patch = Patch(
+        around(origin, radii), tuple(map(Surface, misses)), Surface(flight.time), Surface(flight.divergence)
+    )
     return _Leg(patch, [Surface(x) for x in start], around(origin, tube.radii))
 
 
@@ -166,7 +170,10 @@ class _PartProver:
 def _gaps(one: Tube, other: Tube) -> list[tuple[Surface, arb]]:
     """For each coordinate, the difference of the centres and the sum of the radii."""
     return [
-        (Surface(TaylorModel.polynomial(1, 0, [x - y for x, y in zip_longest(a, b, fillvalue=0)])), ball(r + q))
+        (
+            Surface(TaylorModel.polynomial(1, 0, [x - y for x, y in zip_longest(a, b, fillvalue=0)])),
+            ball(r + q),
+        )
         for a, b, r, q in zip(one.centre, other.centre, one.radii, other.radii, strict=True)
     ]
 

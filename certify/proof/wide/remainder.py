@@ -63,7 +63,9 @@ class Remainder(NamedTuple):
     def _approx_frame(self, moved: arb_mat) -> arb_mat:
         """Orthogonalise the moved frame, its longest edge first."""
         size = len(self.scales)
-        edges = np.array([float(value) for value in moved.entries()]).reshape(size, size) / self.scales[:, None]
+        edges = (
+            np.array([float(value) for value in moved.entries()]).reshape(size, size) / self.scales[:, None]
+        )
         lengths = np.linalg.norm(edges, axis=0) * [float(value) for value in self.radii.entries()]
         orthogonal = np.linalg.qr(edges[:, np.argsort(-lengths, kind="stable")])[0]
         return arb_mat((orthogonal * self.scales[:, None]).tolist())

@@ -65,7 +65,9 @@ def approx_probe(
     return Probe(float(time), own, np.maximum(moved / nudges, 1 / own))
 
 
-def approx_cycle(equations: Equations, guess: np.ndarray, parameters: np.ndarray, scales: np.ndarray) -> Cycle:
+def approx_cycle(
+    equations: Equations, guess: np.ndarray, parameters: np.ndarray, scales: np.ndarray
+) -> Cycle:
     """Newton's method for P(u_k) = u_(k+1) in every lane of `guess`. Lane 0 must be real."""
     points = guess.astype(complex)
     length, size, lanes = points.shape

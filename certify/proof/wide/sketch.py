@@ -119,7 +119,9 @@ def _crossing(equations: Equations, series: np.ndarray, parameters: np.ndarray, 
     for k in np.flatnonzero((heights[:-1] < 0) & (heights[1:] >= 0))[:1]:
         fitted = polynomial.Polynomial.fit(_LOOKOUTS, heights, TERMS - 1)
         ends = _LOOKOUTS[k : k + 2]
-        root = brentq(fitted, *ends, xtol=1e-15) if fitted(ends).prod() < 0 else ends[abs(fitted(ends)).argmin()]
+        root = (
+            brentq(fitted, *ends, xtol=1e-15) if fitted(ends).prod() < 0 else ends[abs(fitted(ends)).argmin()]
+        )
         return max(float(root + 1) / 2, 1e-9)
     return None
 

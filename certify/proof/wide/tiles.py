@@ -87,7 +87,9 @@ class Tiler(NamedTuple):
                     exclude_return(self.equations, start, plan, self.limit)
                     return Tile(design.box)
                 flight = enclose_return(self.equations, start, (), plan)
-                if not all(flight.point[j].error < self.accuracy * plan.scales[j] for j in self.equations.chart):
+                if not all(
+                    flight.point[j].error < self.accuracy * plan.scales[j] for j in self.equations.chart
+                ):
                     raise NotProved("the return map is not modelled accurately enough")
         except NotProved as failure:
             return Refusal(design.box, str(failure), design.axis)
@@ -161,7 +163,9 @@ def approx_tangency(equations: Equations, box: Box) -> np.ndarray | None:
 
     def speeds(points: np.ndarray) -> np.ndarray:
         with np.errstate(all="ignore"):
-            return equations.approx_values((equations.speed,), equations.approx_embed(points, NONE), NONE)[0].real
+            return equations.approx_values((equations.speed,), equations.approx_embed(points, NONE), NONE)[
+                0
+            ].real
 
     reach = radii * np.sign(speeds(centre + np.diag(radii)) - speeds(centre - np.diag(radii)))
     diagonal = centre + reach[:, None] * np.linspace(-1, 1, 4097)
