@@ -155,7 +155,7 @@ class Flight:
                 break
             speed = self.section.speed(self.field.velocity(self.centre, self.time))
             newton = -(height * apply("inverse", speed)).polynomial()
-            self._stride = float(min(1, 2 * reach / (newton.norm + 1)))
+            self._stride = float(min(Fraction(1), 2 * reach / (newton.norm + 1)))
             share, _ = self._step(newton, Fraction(1), self._rising_objection)
             before = height.norm if share == 1 else None
         self._touch_down()

@@ -37,7 +37,7 @@ def _halves(bounds: Bounds) -> list[Bounds]:
 
 
 def _on_slices(condition: Condition, bits: int) -> None:
-    """Prove a condition on slices that cover [-1, 1]. The ends come first: false claims tend to show there."""
+    """Prove a condition on slices that cover [-1, 1]. The ends come first: most false claims show there."""
     pending = [(WHOLE, 0), *((Bounds(end, end), SLICINGS) for end in WHOLE)]
     x = coordinate(basis((1,), 2, bits), 0)
     while pending:

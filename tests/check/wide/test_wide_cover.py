@@ -22,7 +22,7 @@ def boxes(flat=False):
 
 
 def covered(box, cover, margin=0):
-    """Whether the centre of each unit square of the box, enlarged by the margin, is in some box of the cover."""
+    """For each unit square of the box, enlarged by the margin, whether its centre is covered."""
     centres = [[k + 0.5 for k in range(int(low) - margin, int(high) + margin)] for low, high in box]
     return [
         any(all(low < x < high for x, (low, high) in zip(point, other, strict=True)) for other in cover)

@@ -30,7 +30,7 @@ def hopf(kit):
 
 @pytest.fixture
 def rests(kit):
-    """Two pieces for the constant solutions x = q and x = q + gap. Each follows the shift that it is given."""
+    """Two pieces for the constant solutions x = q and x = q + gap. Each follows its given shift."""
 
     def build(first, second, gap, radius="1e-4", lean=0):
         def rest(shift, lean):
