@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Literal
 
 from certify.campaign.executor import Executor
 from certify.campaign.jobs import Attempt, Demands, lost_batch, prove_batch
-from certify.campaign.mirrors import as_orbit
+from certify.campaign.mirrors import approx_has_twin, as_orbit
 from certify.campaign.plan import plan_batches
 from certify.campaign.shelf import Shelf
 from certify.certificate.encoding import Document
@@ -51,11 +51,20 @@ def prove_candidates(
             wanted.append(index)
         else:
             yield Outcome(index, "resumed", path=finished[0], document=finished[1])
-    words = Counter(candidate.word for candidate in candidates)
+    shared = _shared_words(system, candidates)
     batches = plan_batches(system, candidates, wanted, demands, executor.workers)
     for _, attempts in executor.completed(prove_batch, batches, lost_batch):
         for attempt in attempts:
-            yield _settle(attempt, shelf, shared=words[candidates[attempt.index].word] > 1)
+            yield _settle(attempt, shelf, candidates[attempt.index].word in shared)
+
+
+def _shared_words(system: System, candidates: Sequence[Candidate]) -> set[str | None]:
+    """The words that several orbits would take as their name. Mirror twins never take one, found or not."""
+    words = Counter(candidate.word for candidate in candidates if candidate.word)
+    for index, candidate in enumerate(candidates):
+        if candidate.word and words[candidate.word] > 1:
+            words[candidate.word] -= approx_has_twin(system, as_orbit(candidate, index))
+    return {word for word, count in words.items() if count > 1}
 
 
 def _settle(attempt: Attempt, shelf: Shelf | None, shared: bool) -> Outcome:

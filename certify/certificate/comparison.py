@@ -48,8 +48,10 @@ def lacking(document: Document, digits: int, averages: Iterable[str]) -> str | N
     widths = (_width(claims["period"]), centre(claims["period"])), (max(map(_width, sides)), size)
     if any(scale and width > _ROUGH.scaleb(scale, -digits) for width, scale in widths):
         return f"has fewer than {digits} digits"
-    stated = set(map(_squeezed, claims.get("averages", ())))
-    return next((f"lacks the average of {text}" for text in averages if _squeezed(text) not in stated), None)
+    stated = set(map(spelling_key, claims.get("averages", ())))
+    return next(
+        (f"lacks the average of {text}" for text in averages if spelling_key(text) not in stated), None
+    )
 
 
 def refines(old: Document, new: Document) -> bool:
@@ -85,5 +87,6 @@ def _width(interval: Interval) -> Decimal:
     return Decimal("Infinity") if width.is_nan() else width
 
 
-def _squeezed(expression: str) -> str:
-    return expression.replace(" ", "")
+def spelling_key(expression: str) -> str:
+    """The same for all ways to type one average."""
+    return expression.replace(" ", "").replace("**", "^")

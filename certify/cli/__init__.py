@@ -16,6 +16,7 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import NoReturn
 
 import certify
 from certify.campaign import SINGLE_THREADED
@@ -41,6 +42,25 @@ NOT_PROVED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _READER_GONE = 141  # what a shell reports for SIGPIPE
 
 
+class _Parser(argparse.ArgumentParser):
+    """Names what is wrong with a command line in one sentence, where argparse prints the whole usage."""
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message.rstrip('.')}. '{self.prog} --help' lists the options.")
+
+    def refuse(self, unknown: list[str]) -> NoReturn:
+        option = next((word.partition("=")[0] for word in unknown if word.startswith("--")), None)
+        if option is None:
+            self.error(f"did not expect {unknown[0]!r}. Put a value that has spaces in quotes")
+        known = self._option_string_actions
+        close = [name for name in known if name.startswith(option)] or difflib.get_close_matches(
+            option, known, n=1, cutoff=0.75
+        )
+        if close:
+            raise InputError(f"{self.prog} has no option {option}. Did you mean {' or '.join(close[:3])}?")
+        self.error(f"{self.prog} has no option {option}")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit code."""
     _prepare_process()
@@ -49,7 +69,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             code = _dispatch(list(sys.argv[1:] if argv is None else argv))
             sys.stdout.flush()
             return code
-    except SystemExit as stop:  # argparse, after --help or a usage error
+    except SystemExit as stop:  # argparse, after --help
         return stop.code if isinstance(stop.code, int) else BAD_INPUT
     except KeyboardInterrupt:
         note("certify: interrupted")
@@ -84,11 +104,13 @@ def _dispatch(words: list[str]) -> int:
         raise InputError(f"there is no command '{name}'. {advice}")
     command = importlib.import_module(f"{__name__}.{name}")
     summary = COMMANDS[name]
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog=f"certify {name}", description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
     )
     command.add_arguments(parser)
-    args = parser.parse_intermixed_args(_attach_signed_values(parser, rest))
+    args, unknown = parser.parse_known_intermixed_args(_attach_signed_values(parser, rest))
+    if unknown:
+        parser.refuse(unknown)
     args.argv = [name, *rest]
     return int(command.run(args))
 

@@ -15,6 +15,8 @@ from certify.finding import Findings
 from certify.system import load_system, parse_settings
 from certify.terminal import counted, say
 
+_OTHER_FORMATS = (".json", ".toml", ".npy", ".npz", ".mat", ".xlsx", ".png", ".svg", ".pdf", ".zip")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_search_arguments(parser)
@@ -37,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
     system, ranges = parse_settings(load_system(args.system), args.set)
     if ranges:
         raise InputError("search takes one value for each parameter; ranges are for `certify prove`")
-    if args.out is not None and (args.out.is_dir() or args.out.suffix.lower() in (".json", ".toml")):
+    if args.out is not None and (args.out.is_dir() or args.out.suffix.lower() in _OTHER_FORMATS):
         raise InputError(f"--out must name a CSV file, not {args.out}")
     request = read_request(args, system)
     inputs = filter(None, (*args.guess, args.trajectory))

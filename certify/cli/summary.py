@@ -8,6 +8,7 @@ from pathlib import Path
 from certify.campaign.catalogue import Outcome
 from certify.campaign.jobs import Demands
 from certify.campaign.labels import shortened
+from certify.certificate.comparison import spelling_key
 from certify.certificate.encoding import Document
 from certify.publish.digits import format_interval, format_rectangle
 from certify.terminal import aligned, counted, note
@@ -73,9 +74,9 @@ class Summary:
         row["period"] = format_interval(claims["period"], self._period_digits)
         row["multiplier"] = format_rectangle(claims["multipliers"][0], _MULTIPLIER_DIGITS)
         row["stability"] = _stability(claims.get("unstable_dimension"))
-        stated = {text.replace(" ", ""): value for text, value in claims.get("averages", {}).items()}
+        stated = {spelling_key(text): value for text, value in claims.get("averages", {}).items()}
         for text in self._averages:
-            row[f"mean of {text}"] = format_interval(stated[text.replace(" ", "")], _AVERAGE_DIGITS)
+            row[f"mean of {text}"] = format_interval(stated[spelling_key(text)], _AVERAGE_DIGITS)
         return row | {"file": file}
 
 

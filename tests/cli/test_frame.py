@@ -52,6 +52,8 @@ def test_the_manual_has_every_command_and_option(cli, root, name):
         (["--average", "w"], "'w'"),
         (["--guess", "absent.csv"], "absent.csv"),
         (["--columns", "x,y,z"], "none is given"),
+        (["--max-lenght", "3"], "Did you mean --max-length?"),
+        (["lorenz", "--point", "1,", "2,", "3"], "in quotes"),
         (["--out", ""], "empty string"),
     ],
 )

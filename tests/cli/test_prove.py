@@ -79,6 +79,15 @@ def test_a_file_does_not_depend_on_what_else_was_asked(prove, out, tmp_path):
     assert (tmp_path / "alone/LRR.json").read_bytes() == (out / "LRR.json").read_bytes()
 
 
+def test_a_name_does_not_depend_on_the_other_orbits_of_its_word(prove, out, tmp_path):
+    """At r = 250 a symmetric orbit and two mirror twins all spell LR."""
+    assert prove("--set", "r=250", "--max-length", 2, "--expect", 3).code == 0
+    for path in out.glob("*.json"):
+        point = ",".join(side[0] for side in claims(path)["points"][1])
+        assert prove("--set", "r=250", "--point", point, "--out", path.stem).code == 0
+        assert files(tmp_path / path.stem)[path.name] == path.read_bytes()
+
+
 def test_spellings_of_a_word_give_one_file(prove, out):
     assert prove("--word", "L^2R", "--word", "001", "--word", "AAB", "--word", "RLL", "--expect", 1).code == 0
     assert set(files(out)) == {"LLR.json", "SHA256SUMS"}
@@ -190,6 +199,19 @@ def test_the_search_s_file_is_read_back(cli, prove, out, tmp_path):
     assert prove("--guess", "found.csv", "--expect", 3).code == 0
     assert prove("--max-length", 3, "--out", "direct").code == 0
     assert files(out) == files(tmp_path / "direct")
+
+
+def test_the_search_does_not_overwrite_its_input(cli, tmp_path):
+    (tmp_path / "mine.csv").write_text("-13.76,-19.58,27\n")
+    assert cli("search", "--guess", "mine.csv", "--out", "./mine.csv").code == 2
+    assert (tmp_path / "mine.csv").read_text() == "-13.76,-19.58,27\n"
+
+
+def test_a_failed_proof_names_its_guess(prove, out):
+    code, _, err = prove("--point", "-13.76,-19.58,27", "--average", "1/x")
+    assert code == 1
+    assert "LR (from point -13.76,-19.58,27): not proved." in err
+    assert [entry["status"] for entry in log(out, "orbit")] == ["failed"]
 
 
 def test_two_equations_are_enough(cli, prove, out, tmp_path):
