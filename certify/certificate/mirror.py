@@ -24,7 +24,7 @@ _MOST_TRIALS = 4000
 
 @dataclass(frozen=True)
 class Symmetry:
-    """A signed permutation S that maps solutions to solutions, crossings to crossings and letters to letters."""
+    """A signed permutation S that preserves solutions and crossings, and permutes the letters."""
 
     images: Images
     letters: tuple[tuple[str, str], ...]
@@ -53,7 +53,7 @@ def declared_symmetry(system: System) -> Symmetry | None:
 
 @lru_cache(maxsize=8)
 def find_symmetries(system: System) -> tuple[Symmetry, ...]:
-    """Verified symmetries other than the identity, among the signed permutations that are few enough to try."""
+    """Verified symmetries other than the identity, among as many signed permutations as can be tried."""
     n = system.dimension
     if 2**n > _MOST_TRIALS:
         return ()

@@ -63,7 +63,7 @@ class Chart:
         return block
 
     def return_derivative(self, block: arb_mat) -> arb_mat:
-        """Enclose the derivative of the return map in the free coordinates: (I - v a / (a . v)) times `block`."""
+        """Enclose the return map's derivative in the free coordinates: (I - v a / (a . v)) `block`."""
         if self.pivot is None:
             return block
         velocity = column([row[self.pivot] for row in block.tolist()])

@@ -16,7 +16,7 @@ _WARM_UP = 3
 
 
 class Cluster(NamedTuple):
-    """`value` contains `size` multipliers that no other cluster counts. `real` is set only if they are real."""
+    """`value` contains `size` multipliers that no other cluster counts. If `real`, they are real."""
 
     value: acb
     size: int
@@ -68,7 +68,7 @@ def enclose_multipliers(monodromy: arb_mat, determinant: arb) -> list[Cluster]:
 
 
 def _gershgorin_discs(matrix: arb_mat) -> list[_Disc]:
-    """Discs that contain those of a matrix similar to `matrix`. One that may meet the real axis is centred on it."""
+    """Discs around those of a similar matrix. One that may meet the real axis is centred on it."""
     try:
         basis = _approx_eigenvectors(matrix)
         similar = basis.solve(acb_mat(matrix) * basis)

@@ -163,7 +163,7 @@ def _terms(step: Step) -> int:
 
 
 class _Chain:
-    """The product of a growing list of matrices, as a balanced tree, which keeps the wrapping effect small."""
+    """The product of a growing list of matrices, as a balanced tree, against the wrapping effect."""
 
     def __init__(self, size: int) -> None:
         self.product = identity(size)

@@ -11,12 +11,13 @@ The inequalities are those of docs/proof.md, "Taylor models".
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import TypeAlias
 
 from flint import arb, arb_poly, arb_series, ctx
 
 from certify.proof.balls import UNIT, ZERO, undefined
 
-Model = arb_poly | arb
+Model: TypeAlias = arb_poly | arb
 
 
 def span(u: Model) -> arb:
@@ -126,7 +127,7 @@ def _exp(u: arb_poly, length: int) -> Model:
 
 
 def _sin_cos(u: arb_poly, length: int) -> tuple[Model, Model]:
-    """With w = cos + i sin approximately: |(w exp(-i m))'| = |w' - i m' w|, and |exp(i u) - exp(i m)| <= |u - m|."""
+    """With v near exp(i m): |(v exp(-i m))'| = |v' - i m' v|, and |exp(i u) - exp(i m)| <= |u - m|."""
     m, spread = _split(u)
     sin, cos = map(_midpoints, _approx_series(m, length).sin_cos())
     slope = m.derivative()

@@ -26,7 +26,7 @@ from search.precise.shooting import MOST_BITS, Request
 
 
 class Effort(NamedTuple):
-    """The fewest digits of the points, bits beyond those, bits of the derivative, and a divisor of the steps."""
+    """The points' fewest digits, bits beyond those, the derivative's bits, and a divisor of the steps."""
 
     digits: int
     guard_bits: int
@@ -151,7 +151,7 @@ def _attempt(
 def _approx_grid(
     field: Field, survey: Survey, period: float, digits: int, least: int, texts: Sequence[str]
 ) -> Grid:
-    """Cells with `digits` digits of each size. Those of the points also have `least` digits of their scale."""
+    """Cells with `digits` digits of each size. Points also get `least` digits of their scale."""
     more = digits + (_AVERAGE_DIGITS if texts else 0)
     points = zip(survey.sizes, survey.scales.up, strict=False)
     averages = zip(texts, field.integrands[1:], strict=True)

@@ -80,7 +80,7 @@ def _labels(field: Field, tube: Tube) -> Iterator[str]:
 
 
 def _label(g: Model, speed: Model, half: float, centre: arb, radius: arb) -> str | None:
-    """The label of |s - centre| <= radius, if one is certain. `speed` encloses dg/dt, which is dg/ds / half."""
+    """The label of |s - centre| <= radius, if one is certain. `speed` encloses dg/ds / half."""
     offsets = UNIT * radius
     slope = _at(speed, centre + offsets)
     if slope < 0 or abs(_at(g, centre) + slope * half * offsets) > 0:

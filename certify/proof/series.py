@@ -53,7 +53,7 @@ class Expander:
         return None
 
     def approx_jacobian(self, state: list[Series], centre: float, half: float, length: int) -> list[Series]:
-        """`length` terms of each entry of the field's Jacobian along `state`; one term of a constant entry."""
+        """`length` terms of each entry of the Jacobian along `state`; one term of a constant entry."""
         series, rules = self._rules(self._jacobian_plan, state, centre, half)
         deque(islice(zip(*rules, strict=False), length), maxlen=0)
         return [series.get(node) or [self.constants[node]] for _, _, node in self.field.jacobian]

@@ -1,4 +1,4 @@
-"""Choose the steps and scales of a proof, and polynomials of up to 98 bits on each step. Nothing is proved."""
+"""Choose the steps and scales of a proof, and polynomials of up to 98 bits. Nothing here is proved."""
 
 from __future__ import annotations
 

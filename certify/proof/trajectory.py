@@ -23,7 +23,7 @@ _GUARD_BITS = 32
 def enclose_flow(
     system: System, point: Sequence[Fraction], time: Fraction, digits: int = 30
 ) -> tuple[list[Bounds], list[list[Bounds]]]:
-    """Bounds on the solution at `time` > 0 from the exact `point` at time 0, and on its derivative by `point`.
+    """Bounds on the solution at `time` > 0 from `point` at time 0, and on its derivative by `point`.
 
     The work is done to `digits` digits; an unstable flow loses some of them. Raises `NotProved` unless
     the solution is shown to exist that long.

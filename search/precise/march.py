@@ -171,7 +171,7 @@ def _vary(tape: Tape, accuracy: Accuracy, scales: np.ndarray, work: Work, half: 
 
 @helper
 def _natural_half(tape: Tape, accuracy: Accuracy, scales: np.ndarray, work: Work, half: float) -> float:
-    """The half step that suits the series at the edge, which were computed with `half`. NaN if they overflow."""
+    """The half step that suits the edge's series, which were made with `half`. NaN if they overflow."""
     factor, edge, rows = 8.0, work.edge, work.rows
     for i in range(len(scales)):
         rows[i] = 0.0
@@ -244,7 +244,7 @@ def march(
     work: Work,
     steps: Steps,
 ) -> tuple[int, int, float]:
-    """Follow each point for its duration. Gives the number of steps, FULL or SINGULAR; the flight; the time."""
+    """Follow each point for its duration. Gives the count of steps, or FULL or SINGULAR and where."""
     n, step, edge, centre = len(scales), 0, work.edge, work.centre
     for flight in range(len(points)):
         duration, time, trial, retries = (durations[flight, 0], durations[flight, 1]), 0.0, 1.0, 0

@@ -140,7 +140,7 @@ def _marched(
 
 
 def _scales(tape: Tape, values: np.ndarray, duration: float) -> np.ndarray:
-    """Powers of two near the amplitudes, raised until no variable drives another faster than the system's rate."""
+    """Powers of two near the amplitudes, raised until no variable drives another unduly fast."""
     n = len(tape.outputs)
     coupling = np.zeros((n, n))
     coupling[tape.entries[:, 0], tape.entries[:, 1]] = np.abs(values[:, tape.entries[:, 2]]).max(axis=0)

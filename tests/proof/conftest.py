@@ -1,0 +1,9 @@
+import pytest
+
+from certify.proof.balls import precision
+
+
+@pytest.fixture(autouse=True)
+def _working_precision():
+    with precision(128):
+        yield
