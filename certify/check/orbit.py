@@ -16,7 +16,7 @@ from .interval import Interval
 from .limits import Limits
 from .multipliers import chain_product, check_multipliers
 from .newton import Matrix, newton_image
-from .precision import first_precision, refinements, retries, scales
+from .precision import first_precision, for_hard_return, refinements, retries, scales
 from .reader import Bounds, read_object
 from .returns import Return, enclose_return, forcing_period
 from .section import Chart
@@ -72,6 +72,8 @@ def enclose(problem: Problem, chart: Chart, boxes: Matrix, precision: Precision)
     for k, (box, hint) in enumerate(zip(boxes, problem.hints)):
         try:
             returns.append(enclose_return(problem.field, chart, box, hint, precision))
+            if more := for_hard_return(precision, box, returns[-1].values):
+                returns[-1] = enclose_return(problem.field, chart, box, hint, more)
         except NotVerified as error:
             raise type(error)(f"the solution from box {k}: {error}") from None
         following = (k + 1) % len(boxes)

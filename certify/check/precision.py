@@ -60,6 +60,15 @@ def first_precision(field: Field, claims: Claims, limits: Limits) -> Precision:
     return Precision(max(claimed + CENTRE_GUARD, slope) + generous, slope + generous, spare)
 
 
+def for_hard_return(
+    precision: Precision, box: Sequence[Interval], image: Sequence[Interval]
+) -> Precision | None:
+    """More precision for one return, if its centre came back with an error that is not small beside its box."""
+    shortfall = max((value - value).top - (side - side).top for side, value in zip(box, image)) + 2
+    extra = min(shortfall, 64) + SLOPE_GUARD
+    return Precision(*(bits + extra for bits in precision)) if shortfall > 0 else None
+
+
 def retries(precision: Precision, limits: Limits) -> Iterator[Precision]:
     """The precisions at which to try to isolate the orbit."""
     yield precision

@@ -17,6 +17,7 @@ from .text import approximately
 
 ORDER = 0.47  # terms aimed at for each bit of accuracy
 FAILURES = 40  # in a row, each shortening the step
+DOUBTS = 8  # steps of one flight that may be retried because their crossings were undecided
 SHORTEST = Fraction(1, 1 << 80)  # the least step, as a part of the flight time
 PACE = 256  # after this many steps, their number for the whole flight is forecast
 
@@ -95,7 +96,7 @@ def _fly(
     flow: Flow, hint: Fraction, period: Interval | None, accuracy: int
 ) -> tuple[list[Model], list[Model], Interval, Fraction]:
     """Advance to the step in which the flights end. Gives its tube and path, the times s, and its length."""
-    h, failures, steps = _approx_step(hint, 1 / 32), 0, 0
+    h, failures, doubts, steps = _approx_step(hint, 1 / 32), 0, 0, 0
     shortest, longest, order = hint * SHORTEST, 2 * hint, accuracy * ORDER
     while flow.time < longest:
         steps += 1
@@ -104,11 +105,13 @@ def _fly(
             flow.field.limits.require("steps", forecast, "the number of steps that one flight needs")
         try:
             tube = flow.tube(h)
+            doubts += 1
             s = _end_within(flow, tube, h, period)
+            doubts -= 1
             path = flow.path(h)
         except Undecided:
             h, failures = _approx_step(h, 0.4), failures + 1
-            if failures > FAILURES or h < shortest:
+            if failures > FAILURES or doubts > DOUBTS or h < shortest:
                 raise
             continue
         if s is not None:

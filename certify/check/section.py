@@ -12,7 +12,7 @@ from .reader import Bounds
 from .series import Model
 from .system import System
 
-PIECES = 400
+PIECES = 200  # of one step, examined before a crossing counts as undecided
 
 
 def dot(row: Sequence[Interval], column: Sequence[Interval]) -> Interval:
