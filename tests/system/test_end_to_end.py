@@ -34,7 +34,8 @@ def test_every_function_in_a_file_with_greek_names(prove):
     """The radius settles at 1, where the sum in the angular speed is 5."""
     speed = "(sin(ρ)^2 + cos(ρ)**2 + tan(atan(ρ)) + log(exp(ρ)) + sqrt(ρ)*ρ^1.5 + cosh(ρ)*tanh(ρ)/sinh(ρ))*λ"
     speed = speed.replace("ρ", "(ξ² + η²)")
-    text = f'[parameters]\nλ = pi/5\n[equations]\nξ = "ξ*(1 − ξ² − η²) − η*{speed}"\nη = "η*(1 − ξ² − η²) + ξ*{speed}"\n'
+    growth = "(1 − ξ² − η²)"
+    text = f'[parameters]\nλ = pi/5\n[equations]\nξ = "ξ*{growth} − η*{speed}"\nη = "η*{growth} + ξ*{speed}"'
     (document,), _ = prove(text, "--point", "1, 0", "--digits", 8)
     assert holds(document["claims"]["period"], 2)
 
