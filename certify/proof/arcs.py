@@ -17,12 +17,13 @@ from certify.proof.linear import Variation
 
 @dataclass(frozen=True)
 class Step:
-    """The polynomial P(s), whose component i is polynomials[i] / 2^places[i]."""
+    """The polynomial P(s), whose component i is polynomials[i] / 2^places[i]. Models get `terms` terms."""
 
     centre: float
     half: float
     polynomials: list[fmpz_poly]
     places: list[int]
+    terms: int
     variation: Variation
 
     @cached_property

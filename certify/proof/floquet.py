@@ -89,7 +89,9 @@ def _approx_eigenvectors(matrix: arb_mat) -> acb_mat:
         sum((x.rad() for x in matrix.entries()), one_norm(matrix) * power_of_two(-ctx.prec * 3 // 4)) / n**2
     )
     pattern = arb_mat(n, n, [math.sin(1 + k * k) for k in range(n * n)])
-    return acb_mat((matrix + pattern * noise).mid()).eig(right=True, algorithm="approx")[1].mid()
+    basis = acb_mat((matrix + pattern * noise).mid()).eig(right=True, algorithm="approx")[1]
+    columns = [[x / sum(map(abs, column)) for x in column] for column in basis.transpose().tolist()]
+    return acb_mat(columns).transpose().mid()
 
 
 def _components(discs: list[_Disc]) -> list[list[_Disc]]:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from flint import arb, arb_mat, arb_poly
+from flint import arb, arb_mat, arb_poly, ctx
 
 from certify.proof import linear
 from certify.proof.arcs import Arc, Scales, Step
@@ -18,8 +18,6 @@ from certify.proof.balls import ONE, UNIT, ZERO, Undecided, column, identity, po
 from certify.proof.field import Field
 from certify.proof.models import Model, bound, integral, widened
 
-_EXTRA_TERMS = 4
-_FEWEST_TERMS = 30
 _TUBE_MARGIN = arb(1.125)
 
 
@@ -39,7 +37,7 @@ class Tube:
     def enclose(self, field: Field, node: int) -> Model:
         """Enclose any node along the solutions."""
         inputs = self.values[: len(field.program.inputs)]
-        return field.enclose(field.plan((node,)), inputs, _terms(self.step))[node]
+        return field.enclose(field.plan((node,)), inputs, self.step.terms)[node]
 
 
 class Arrival(NamedTuple):
@@ -53,8 +51,7 @@ class Flight:
     """All solutions that start in `box` at time 0, over all steps of `arc`.
 
     Construction succeeds only if they exist, and stay where the equations and the averages are
-    defined, to the end of the last step (C2). Requires steps of positive length, and a B with the entries
-    of the field's Jacobian; otherwise the polynomials and variations may be anything.
+    defined, to the end of the last step (C2). The arc may be anything.
     """
 
     def __init__(self, field: Field, scales: Scales, arc: Arc, box: list[arb]) -> None:
@@ -109,13 +106,16 @@ class Flight:
 def _tube(field: Field, scales: Scales, step: Step, centre: arb, entry: arb) -> Tube:
     """Requires |d(-1)| <= entry. If growth * (entry + 2 defect) < radius, no solution leaves the tube."""
     curve, half = step.curve, arb(step.half)
+    if not (half > 0 and step.variation.matrix.keys() == {(i, j) for i, j, _ in field.jacobian}):
+        raise Undecided("a step does not go forward, or its matrix does not have the Jacobian's entries")
     time = [arb_poly([centre, half])] if field.forced else []
-    defect = _defect(field, scales, curve, time, half, _terms(step))
+    defect = _defect(field, scales, curve, time, half, step.terms)
     mu = linear.logarithmic_norm(step.variation)
-    radius = (_TUBE_MARGIN * linear.growth_factor(mu, ZERO) * (entry + 2 * defect)).upper()
+    radius = (
+        _TUBE_MARGIN * linear.growth_factor(mu, ZERO) * (entry + 2 * defect) + power_of_two(-ctx.prec)
+    ).upper()
     inputs = [widened(p, radius * w) for p, w in zip(curve, scales.up, strict=True)]
-    length = _terms(step) if len(field.integrands) > 1 else step.variation.length + _EXTRA_TERMS
-    values = field.enclose(field.plan(field.along_orbit), [*inputs, *time], length)
+    values = field.enclose(field.plan(field.along_orbit), [*inputs, *time], step.terms)
     deviation = _deviation(field, scales, step, values)
     growth = linear.growth_factor(mu, deviation)
     if not growth * (entry + 2 * defect) < radius:
@@ -156,10 +156,6 @@ def _norm(vector: list[arb]) -> arb:
     """Bound the Euclidean norm of every vector in the balls."""
     sizes = [x.abs_upper() for x in vector]
     return sum((x * x for x in sizes), ZERO).upper().sqrt()
-
-
-def _terms(step: Step) -> int:
-    return max(_FEWEST_TERMS, *(p.length() for p in step.polynomials)) + _EXTRA_TERMS
 
 
 class _Chain:

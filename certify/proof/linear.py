@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 from flint import arb, arb_mat, arb_poly, fmpz, fmpz_poly
 
@@ -28,8 +29,8 @@ class Variation:
 
     @property
     def length(self) -> int:
-        """The number of coefficients of the longest entry of V."""
-        return max(entry.length() for row in self.solution for entry in row)
+        """The number of coefficients of the longest entry of B or V."""
+        return max(entry.length() for entry in chain(self.matrix.values(), *self.solution))
 
     @cached_property
     def matrix_balls(self) -> dict[tuple[int, int], arb_poly]:

@@ -53,6 +53,7 @@ def approx_refine(
     With a chart, their starts and ends move so that they form a cycle. Without, they stay.
     """
     accuracy, linear, system = survey.bits, min(survey.bits, survey.derivative_bits), None
+    tolerance = accuracy
     for _ in range(_MOST_PASSES):
         if accuracy >= target:
             if derivative_bits > survey.derivative_bits and derivative_bits > linear:
@@ -62,8 +63,8 @@ def approx_refine(
         if target > _DOUBLING_FROM and wanted > linear + _LOST_BITS:
             _approx_linearise(field, survey, wanted)
             linear, system = wanted, None
-        tolerance = min(target, accuracy + linear - _LOST_BITS)
-        _approx_expand_again(field, survey, tolerance)
+        before, tolerance = tolerance, max(tolerance, min(target, accuracy + linear - _LOST_BITS))
+        _approx_expand_again(field, survey, before, tolerance)
         if chart is not None:
             system = system or _approx_system(chart, survey.arcs)
             _approx_close(chart, system, survey.arcs)
@@ -138,7 +139,8 @@ def _fixed(step: Step, places: int, length: int) -> list[list[int]]:
     ]
 
 
-def _approx_expand_again(field: Field, survey: Survey, tolerance: int) -> None:
+def _approx_expand_again(field: Field, survey: Survey, before: int, tolerance: int) -> None:
+    """Functions of the solution may need more terms than it does: as many as `before`, in proportion."""
     places = _approx_places(field, survey, tolerance)
     small = [1 << (places + e - tolerance) for e in survey.scales.exponents]
     expander, most = Expander(field, places), int(2 * tolerance / BITS_PER_TERM)
@@ -148,9 +150,9 @@ def _approx_expand_again(field: Field, survey: Survey, tolerance: int) -> None:
             series = expander.approx_expand(point, step.centre, step.half, small, most)
             if series is None:
                 raise Undecided(f"near t = {step.centre:.4g}, the solution's series converges too slowly")
-            arc.steps[k] = replace(
-                step, polynomials=list(map(fmpz_poly, series)), places=[places] * len(point)
-            )
+            terms = max(len(series[0]) + 4, step.terms * tolerance // before if field.slopes else 0)
+            polynomials = list(map(fmpz_poly, series))
+            arc.steps[k] = replace(step, polynomials=polynomials, places=[places] * len(point), terms=terms)
 
 
 def _approx_linearise(field: Field, survey: Survey, bits: int) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -15,9 +15,11 @@ from certify.proof import balls
 from certify.proof.arcs import Arc, Scales, Step
 from certify.proof.field import Field
 from certify.proof.linear import Variation
-from search.precise.march import LIMB_BITS, OPERATIONS, Tape
+from search.precise.expansion import OPERATIONS, Tape
+from search.precise.march import LIMB_BITS, Steps
 from search.precise.shooting import MOST_BITS, NEGLIGIBLE, Diverged, Lost, Plane, Request, Shot, approx_shoot
 
+_EXTRA_TERMS = 3
 _LIMB = fmpz(1 << LIMB_BITS)
 
 
@@ -80,32 +82,36 @@ def _tape(field: Field) -> tuple[Tape, Plane | None]:
         if op == "mul" and any(map(program.is_constant, args)):
             op, (a, b) = "scale", (a, b) if program.is_constant(a) else (b, a)
         code.append((node, OPERATIONS.index(op), a, b))
-    entries = [(i, j, node, not program.is_constant(node)) for i, j, node in field.jacobian]
-    rows = (np.array(table, dtype=np.int64).reshape(-1, 4) for table in (code, entries))
-    return Tape(next(rows), constants, np.array(field.nodes, dtype=np.int64), next(rows), field.forced), plane
+    places = {(i, j): k for k, (i, j, _) in enumerate(field.jacobian)}
+    entries = [(i, j, f, not program.is_constant(f), places.get((j, i), -1)) for i, j, f in field.jacobian]
+    return Tape(_table(code, 4), constants, np.array(field.nodes), _table(entries, 5), field.forced), plane
+
+
+def _table(rows: Sequence[Sequence[int]], columns: int) -> np.ndarray:
+    return np.array(rows, dtype=np.int64).reshape(-1, columns)
 
 
 def _arcs(field: Field, shot: Shot, bits: int) -> list[Arc]:
-    n, places, arcs = field.dimension, [shot.places - e for e in shot.exponents], []
-    keys, first_v = [(i, j) for i, j, _ in field.jacobian], n + len(field.jacobian)
-    halves, lengths = shot.steps.halves.tolist(), shot.steps.lengths.tolist()
+    places, arcs = [shot.places - e for e in shot.exponents], []
     spans = pairwise([0, *shot.steps.counts.tolist()])
-    for (first, last), point, duration in zip(
-        spans, shot.points.tolist(), shot.durations.tolist(), strict=True
-    ):
-        steps, time = [], 0.0
-        for half, limbs, length in zip(
-            halves[first:last], shot.steps.limbs[first:last], lengths[first:last], strict=True
-        ):
-            p, b, v = map(_polynomials, (limbs[:, :n], limbs[:, n:first_v], limbs[:, first_v:]), length)
-            variation = Variation(
-                bits, dict(zip(keys, b, strict=True)), [v[k : k + n] for k in range(0, n * n, n)]
-            )
-            steps.append(Step(time + half, half, p, places, variation))
-            time += 2 * half
+    for span, point, duration in zip(spans, shot.points.tolist(), shot.durations.tolist(), strict=True):
+        steps = list(_steps(field, shot.steps, range(*span), places, bits))
         end = (arb(duration[0]) + duration[1] - steps[-1].centre) / steps[-1].half
         arcs.append(Arc([(arb(high) + low).mid() for high, low in point], end.mid(), steps))
     return arcs
+
+
+def _steps(field: Field, steps: Steps, span: range, places: list[int], bits: int) -> Iterator[Step]:
+    n, time = field.dimension, 0.0
+    keys, first_v = [(i, j) for i, j, _ in field.jacobian], n + len(field.jacobian)
+    for k in span:
+        half, limbs = float(steps.halves[k]), steps.limbs[k]
+        parts = limbs[:, :n], limbs[:, n:first_v], limbs[:, first_v:]
+        p, b, v = map(_polynomials, parts, steps.lengths[k].tolist())
+        rows = [v[i : i + n] for i in range(0, n * n, n)]
+        variation = Variation(bits, dict(zip(keys, b, strict=True)), rows)
+        yield Step(time + half, half, p, places, int(steps.terms[k]) + _EXTRA_TERMS, variation)
+        time += 2 * half
 
 
 def _polynomials(limbs: np.ndarray, lengths: list[int]) -> list[fmpz_poly]:

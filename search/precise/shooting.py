@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from search.cyclic import solve_cyclic
-from search.precise.march import FULL, Accuracy, Steps, Tape, Work, march
+from search.precise.expansion import Accuracy, Tape, Work
+from search.precise.march import FULL, Steps, march
 
 BITS_PER_TERM = 1.6  # half a step is about 2^-1.6 of the radius of convergence
 MOST_BITS = 98
@@ -73,7 +74,7 @@ def approx_shoot(
             moves, delays, size = _newton_step(tape, steps, scales, better, points, plane)
             if done and (size < 2.0 ** (16 - request.bits) or before / 4 < size < 2.0**-50):
                 break
-            if not size < 0.25 or not (np.abs(delays) < 0.25 * durations[:, 0]).all():
+            if not size < 16 or not (np.abs(delays) < 0.25 * durations[:, 0]).all():
                 raise Diverged
             points, durations, before = _moved(points, moves), _moved(durations, delays), size
         elif done:
@@ -118,6 +119,7 @@ def _marched(
     while capacity * rows * terms * 16 < _MOST_BYTES:
         steps = Steps(
             halves=np.empty(capacity),
+            terms=np.empty(capacity, dtype=np.int64),
             values=np.empty((capacity, nodes)),
             ends=np.empty((capacity, 2, n * n)),
             limbs=np.empty((capacity, 2, rows if accuracy.unit else 0, terms), dtype=np.int64),
@@ -127,7 +129,7 @@ def _marched(
         )
         count, flight, time = march(tape, accuracy, scales, points, durations, work, steps)
         if count >= 0:
-            return Steps(*(array[:count] for array in steps[:5]), steps.counts, steps.arrivals)  # type: ignore[call-arg]
+            return Steps._make([*(array[:count] for array in steps[:-2]), *steps[-2:]])
         if count != FULL:
             raise Lost(
                 f"Return {flight + 1} of {len(points)} is singular near t = {time:.4g}: the solution meets a "

@@ -27,7 +27,7 @@ def arc(start, end, steps):
     """Each step is (half, coefficients of P, variation)."""
     time, made = 0.0, []
     for half, curve, linear in steps:
-        made.append(Step(time + half, half, [polynomial(p) for p in curve], [BITS] * len(curve), linear))
+        made.append(Step(time + half, half, [polynomial(p) for p in curve], [BITS] * len(curve), 30, linear))
         time += 2 * half
     return Arc([arb(x) for x in start], arb(end), made)
 

@@ -72,7 +72,10 @@ def test_a_cell_needs_room():
         cells.cell(arb(1.234, 0.0061), -2)
 
 
-@pytest.mark.parametrize(("boxes", "apart"), [([(0, 0), (3, 0)], True), ([(0, 0), (1, 9), (2, -2)], False), ([(0, 0), (0, 3)], True)])
+@pytest.mark.parametrize(
+    ("boxes", "apart"),
+    [([(0, 0), (3, 0)], True), ([(0, 0), (1, 9), (2, -2)], False), ([(0, 0), (0, 3)], True)],
+)
 def test_boxes_that_touch_are_not_disjoint(boxes, apart):
     boxes = [[Cell(steps, -3) for steps in box] for box in boxes]
     if apart:

@@ -81,7 +81,9 @@ def test_poor_polynomials_widen_the_enclosure_but_never_lose_the_truth(damage, r
         assert contains(point[0], x / (1 - x)) and contains(point[1], 100 / (1 - x))
         assert contains(derivative[0, 0], (1 - x) ** -2) and contains(derivative[1, 1], 1 / (1 - x))
         assert contains(flight.integral(field.integrands[1], end), -mp.log(1 - x))
-        assert contains(flight.velocity(end)[0] * survey.scales.up[0] / poor.steps[-1].half, (x / (1 - x)) ** 2)
+        assert contains(
+            flight.velocity(end)[0] * survey.scales.up[0] / poor.steps[-1].half, (x / (1 - x)) ** 2
+        )
     assert point[0].rad() < 0.1
 
 
@@ -100,7 +102,9 @@ def test_an_end_outside_the_last_step_is_refused():
         Flight(field, survey.scales, good, good.start).arrival(good.start, arb(1.5), arb(1.5))
 
 
-@pytest.mark.parametrize(("text", "b", "x", "truth"), [("1", 0, 0, 2), ("x + 1", 1, 0, mp.e**2 - 1), ("x", 1, 1, mp.e**2)])
+@pytest.mark.parametrize(
+    ("text", "b", "x", "truth"), [("1", 0, 0, 2), ("x + 1", 1, 0, mp.e**2 - 1), ("x", 1, 1, mp.e**2)]
+)
 def test_a_polynomial_that_stands_still_is_made_up_for_by_the_remainder(text, b, x, truth):
     field = field_of(define_system({"x": text}, frequency=1))
     still = arc([x], 0, [(1.0, [[0]], variation({(0, 0): [b]} if b else {}, [[[1]]]))])

@@ -13,7 +13,10 @@ def test_the_cyclic_solver_recovers_a_known_solution_tightly(length):
     draw = random.Random(length).randint
     blocks = [[[draw(20, 40), draw(-3, 3)], [draw(-3, 3), draw(-1, 1)]] for _ in range(length)]
     truth = [fmpq_mat(2, 1, [draw(-9, 9), draw(-9, 9)]) for _ in range(length)]
-    right = [fmpq_mat(a) * z - 4 * truth[(k + 1) % length] for k, (a, z) in enumerate(zip(blocks, truth, strict=True))]
+    right = [
+        fmpq_mat(a) * z - 4 * truth[(k + 1) % length]
+        for k, (a, z) in enumerate(zip(blocks, truth, strict=True))
+    ]
     found = CyclicSystem([arb_mat(a) for a in blocks], -4 * identity(2)).solve([arb_mat(r) for r in right])
     for enclosure, z in zip(found, truth, strict=True):
         assert enclosure.contains(arb_mat(z))
@@ -37,7 +40,9 @@ def test_the_image_contains_the_zero(centre):
     assert (centre + square_root_of_two(centre, 0.125)).contains(arb(2).sqrt())
 
 
-@pytest.mark.parametrize(("centre", "radius"), [(1.25, 0.125), (1.5, 0.0625), (0.5, 2.5), (1.4140625, 3), (0, 2)])
+@pytest.mark.parametrize(
+    ("centre", "radius"), [(1.25, 0.125), (1.5, 0.0625), (0.5, 2.5), (1.4140625, 3), (0, 2)]
+)
 def test_a_box_with_no_zero_or_two_is_refused(centre, radius):
     with pytest.raises(Undecided):
         square_root_of_two(centre, radius)

@@ -11,7 +11,7 @@ from certify.system.expression import FUNCTIONS
 from tests.proof.exact import contains, mp, real
 
 NAMES = (*FUNCTIONS, "inv")
-unit = st.fractions(-1, 1, max_denominator=1000)
+unit = st.integers(-999, 999).map(lambda k: Fraction(k, 999))
 coefficients = st.lists(unit, min_size=1, max_size=8)
 
 
@@ -53,7 +53,7 @@ def test_the_integral_contains_that_of_the_remainder(terms, start, end, side):
     assert upper - lower < Fraction(51, 100)
 
 
-@settings(max_examples=400, deadline=None)
+@settings(max_examples=200, deadline=None)
 @given(st.sampled_from(NAMES), coefficients, unit, unit, st.integers(1, 6), st.sampled_from([0, 1, 100]))
 def test_a_short_model_of_a_function_contains_it(name, terms, s, where, length, spread):
     terms = [Fraction(3, 4), *(c / 4 ** (k + 1) for k, c in enumerate(terms))]

@@ -122,7 +122,13 @@ def test_what_is_no_isolated_orbit_is_not_proved(equations, points, times, reaso
 
 @pytest.mark.parametrize(
     "symbols",
-    [{"A": "x > 0", "B": "x > 1/2"}, {"A": "x < 0"}, {"A": "x >= 1"}, {"A": "x > 0", "B": "x > 1"}, {"A": "x > 0*log(-x)"}],
+    [
+        {"A": "x > 0", "B": "x > 1/2"},
+        {"A": "x < 0"},
+        {"A": "x >= 1"},
+        {"A": "x > 0", "B": "x > 1"},
+        {"A": "x > 0*log(-x)"},
+    ],
 )
 def test_a_point_without_one_certain_letter_is_not_proved(symbols):
     with pytest.raises(NotProved):
