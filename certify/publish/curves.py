@@ -22,6 +22,7 @@ from certify.system.program import Program
 TIME = "t"
 _SAMPLES_A_RETURN = 150
 _FEWEST_SAMPLES, _MOST_SAMPLES = 1500, 200_000
+_TRIAL_SAMPLES = 4  # a lost solution costs the integrator's whole budget for each sample
 _LARGEST = 1e150  # squares of larger numbers overflow
 
 
@@ -135,6 +136,8 @@ def limits(samples: np.ndarray, margin: float = 0.05) -> np.ndarray:
 
 def _integrate(system: System, points: np.ndarray, times: np.ndarray | None) -> Curve:
     count = min(max(_FEWEST_SAMPLES, _SAMPLES_A_RETURN * len(points)), _MOST_SAMPLES)
+    if not np.isfinite(sample_orbit(system, points, times, _TRIAL_SAMPLES)[1]).all():
+        raise InputError("an orbit cannot be drawn: the solution from its points is lost in floating point")
     clock, states = sample_orbit(system, points, times, count)
     samples = np.column_stack([states, clock])
     flights = np.full(len(points), clock[-1] / len(points)) if times is None else times

@@ -20,11 +20,12 @@ _STABLE_LOOPS = 6
 
 
 def stable_loops(trace: Trace) -> np.ndarray:
-    """The cuts that bound the few successive loops that close best, in phase space and in signature."""
-    gaps = _gaps(trace), np.linalg.norm(np.diff(trace.signature[trace.cuts], axis=0), axis=1)
-    count = min(_STABLE_LOOPS, len(trace.cuts) - 1)
-    in_space, in_signature = (sliding_window_view(gap, count).max(axis=1) for gap in gaps)
-    first = int(np.nan_to_num(in_space * in_signature, nan=np.inf).argmin())
+    """The cuts that bound a few successive loops that close well, and whose signature has no spike."""
+    steps = np.linalg.norm(np.diff(trace.signature[trace.cuts], axis=0), axis=1)
+    spikes = np.fmax.reduceat(np.linalg.norm(trace.signature, axis=1), trace.cuts)[:-1]
+    count = min(_STABLE_LOOPS, len(steps))
+    worst = [sliding_window_view(measure, count).max(axis=1) for measure in (_gaps(trace), steps, spikes)]
+    first = int(np.nan_to_num(np.prod(worst, axis=0), nan=np.inf).argmin())
     return trace.cuts[first : first + count + 1]
 
 

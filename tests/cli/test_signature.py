@@ -19,7 +19,7 @@ def test_the_csv_has_the_trajectory_its_invariants_and_the_cuts(cli):
     assert ran.code == 0 and len(rows) == 2001 and rows.dtype.names[:4] == ("t", "x", "y", "z")
     assert np.allclose(rows["similarity_torsion"], rows["torsion"] / rows["curvature"])
     assert np.allclose(rows["similarity_curvature"], rows["curvature_slope"] / rows["curvature"] ** 2)
-    assert 10 <= rows["kept"].sum() <= rows["cut"].sum() <= 16 and (rows["kept"] <= rows["cut"]).all()
+    assert 10 <= rows["cut"].sum() <= min(16, 2 * rows["kept"].sum()) and (rows["kept"] <= rows["cut"]).all()
 
 
 def test_the_csv_can_be_read_back_as_a_trajectory(cli, tmp_path):

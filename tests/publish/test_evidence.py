@@ -35,7 +35,7 @@ def test_a_true_certificate_is_not_marked(cli, copy, tmp_path, command, out):
     assert "UNCHECKED" not in contents(tmp_path / out)
 
 
-@pytest.mark.parametrize("sample", ["family", "census"])
+@pytest.mark.parametrize("sample", ["family", pytest.param("census", marks=pytest.mark.slow)])
 def test_wide_certificates_are_checked_too(cli, copy, sample):
     assert cli("show", copy(sample), "--jobs", 1).out.startswith("Theorem")
     change = {"period": ["1", "2"]} if sample == "family" else {"orbits": []}
@@ -52,7 +52,7 @@ def test_one_false_certificate_stops_all(cli, copy, lorenz):
     ("sample", "changes", "cause"),
     [
         ("LR", {"claims": {"period": ["2", "1"]}}, "reversed"),
-        ("LR", {"claims": {"period": ["1", "1e99999999999"]}}, "out of range"),
+        ("LR", {"claims": {"period": ["1", "1e99999999999"]}}, "exponent"),
         ("LR", {"claims": {"length": 3}}, "3 boxes"),
         ("LR", {"claims": {"chaotic": True}}, "chaotic"),
         ("LR", {"claims": {"averages": {"q": ["1", "2"]}}}, "q"),

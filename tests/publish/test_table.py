@@ -94,7 +94,7 @@ def test_systems_of_one_name_are_told_apart(cli, copy, style):
     copy("LR", "in/hot.json", system={"parameters": {"sigma": "10", "r": "29", "b": "8/3"}})
     copy("LR", "in/other.json", system={"equations": ["sigma*(y - x)", "r*x - y - x*z", "x*y - 2*b*z"]})
     text = cli("table", "in", "--no-check", "--format", style).out
-    assert "r = 29" in text and len(set(re.findall(r"variant \S+", text))) == 2
+    assert "r = 29" in text and len(set(re.findall(r"variant \S*?[0-9a-f]{8}", text))) == 2
 
 
 def test_rows_that_share_a_word_are_told_apart(cli, copy):

@@ -79,7 +79,7 @@ def test_a_name_is_not_taken_for_a_formula_whatever_the_users_settings(cli, copy
     with matplotlib.rc_context({"text.usetex": True}):
         ran = cli("plot", copy("LR", system={"name": HOSTILE}), *QUICK, "--out", "a.svg")
     assert ran.code == 0
-    assert any(r"\$y^" in text for text in texts(tmp_path / "a.svg"))
+    assert any("input{x} $y^" in text.replace("\\", "") for text in texts(tmp_path / "a.svg"))
 
 
 def test_long_words_are_abbreviated():
@@ -103,6 +103,6 @@ def test_bad_requests(cli, samples, options, cause):
 
 
 @pytest.mark.parametrize("command", ["plot", "report"])
-@pytest.mark.parametrize(("size", "code"), [("0", 0), ("1e100", 0), ("1e400", 2)])
+@pytest.mark.parametrize(("size", "code"), [("0", 0), ("1e100", 2), ("1e400", 2)])
 def test_senseless_unchecked_points_cause_no_crash(cli, copy, command, size, code):
     assert cli(command, copy("LR", claims={"points": [[[size, size]] * 3] * 2}), "--no-check").code == code
