@@ -19,7 +19,7 @@ RETURNS = 48  # looked at for a guess without a period
 MOST_RETURNS = 2000
 TRIALS = 5
 MOST_NODES = 4000
-PHASES = 48
+PHASES = 96
 NEAR = 0.02  # in scales: an orbit this near to the guess ends the search for a better one
 PERIOD_TOLERANCE = 0.01
 BEYOND_DOUBT = 0.1
@@ -65,17 +65,19 @@ def orbit_near(field: Field, hint: Hint, usual: Flow | None) -> Loop | Outcome:
     ranked: list[tuple[float, Loop]] = []
     outcomes = set()
     for flow, trials in _attempts(field, hint, usual):
-        for turns, guess in trials:
+        for turns, guess, in_phase in trials:
             if ranked and _blur(hint, flow) * _growth(flow, guess) * turns > 30 * ranked[0][0]:
                 continue
             nodes, outcome = _closed(flow, guess)
             outcomes.add(outcome)
             if outcome == Outcome.CLOSED:
-                loop = Loop(flow, nodes, offset_to(flow, nodes, hint.point))
-                insort(ranked, (_chance(hint, loop, turns), loop), key=lambda pair: pair[0])
+                loop = _loop(flow, nodes, hint, in_phase)
+                freedom = PHASES * turns if field.forcing_period and not in_phase else 1
+                insort(ranked, (freedom * _chance(hint, loop, turns), loop), key=lambda pair: pair[0])
                 if ranked[0][0] < BEYOND_DOUBT:
                     return ranked[0][1]
-        if ranked[0][1].distance < NEAR if ranked else Outcome.DEGENERATE in outcomes:
+        is_near = ranked and ranked[0][1].distance < NEAR and not field.forcing_period
+        if is_near or (not ranked and Outcome.DEGENERATE in outcomes):
             break
     if not ranked:
         return Outcome.DEGENERATE if Outcome.DEGENERATE in outcomes else Outcome.DIVERGED
@@ -123,7 +125,7 @@ def _chance(hint: Hint, loop: Loop, turns: int) -> float:
     """
     blur = _blur(hint, loop.flow)
     chance = max(loop.distance, blur) * _growth(loop.flow, loop.nodes) * turns * max(turns / 8, 1)
-    if loop.distance > 2 * blur or blur < 1e-6:
+    if loop.distance > 1.1 * blur or blur < 1e-6:
         # Rounding to a few digits does not explain the distance. Rough guesses are of short orbits.
         chance *= 10 * turns**2 * (1 + loop.distance / ROUGH)
     rounds = fits(hint.period, loop.period) if hint.period else 1
@@ -131,9 +133,8 @@ def _chance(hint: Hint, loop: Loop, turns: int) -> float:
 
 
 def _blur(hint: Hint, flow: Flow) -> float:
-    """The rounding of the guess in scales. Round numbers such as 0 and 27 may well be exact."""
-    parts = hint.rounding / flow.scale
-    return float(np.linalg.norm(np.minimum(parts, min(10 * parts.min(), 1e-3))) + 1e-12)
+    """The rounding of the guess in scales, unless it has so few digits that they say nothing."""
+    return float(np.clip(np.linalg.norm(hint.rounding / flow.scale), 1e-12, 2e-3))
 
 
 def _growth(flow: Flow, nodes: np.ndarray) -> float:
@@ -143,7 +144,10 @@ def _growth(flow: Flow, nodes: np.ndarray) -> float:
     return max(float(np.abs(np.linalg.eigvals(product)).max()), 1.0) if np.isfinite(product).all() else 1e300
 
 
-Trial = tuple[int, np.ndarray]  # the number of turns, and the nodes
+class Trial(NamedTuple):
+    turns: int
+    nodes: np.ndarray
+    in_phase: bool = False  # whether a forced orbit must meet the guess at the guess's own time
 
 
 def _attempts(field: Field, hint: Hint, usual: Flow | None) -> Iterator[tuple[Flow, Iterator[Trial]]]:
@@ -205,9 +209,9 @@ def _trials(flow: Flow, point: np.ndarray, period: float | None) -> Iterator[Tri
         legs = flow.crossings(point[None], plane, legs=count)
     gaps, times = np.linalg.norm((legs.points[0] - point) / flow.scale, axis=1), np.cumsum(legs.times[0])
     for k in _promising(gaps, times, period):
-        yield k + 1, _nodes(flow, point, times[k])
+        yield Trial(k + 1, _nodes(flow, point, times[k]))
     if period and not (np.abs(times - period) < 0.02 * period).any():
-        yield 1 + int((times < period).sum()), _nodes(flow, point, period)
+        yield Trial(1 + int((times < period).sum()), _nodes(flow, point, period))
 
 
 def _nodes(flow: Flow, point: np.ndarray, duration: float) -> np.ndarray:
@@ -225,20 +229,26 @@ def _nodes(flow: Flow, point: np.ndarray, duration: float) -> np.ndarray:
 
 
 def _forced_trials(flow: Flow, hint: Hint, phases: Sequence[float]) -> Iterator[Trial]:
-    """Stretches of whole forcing periods, from the phase at which the solution comes back nearest."""
+    """Stretches of whole forcing periods, each from the phase at which its end comes back nearest."""
     period, clocks = flow.field.forcing_period, np.array(phases)
     assert period is not None
-    count = int(np.clip((hint.period or 0) / period + 1, RETURNS, MOST_RETURNS))
+    count = int(np.clip((hint.period or 0) / period + 1, RETURNS if len(phases) == 1 else 8, MOST_RETURNS))
     starts = np.tile(hint.point, (len(clocks), 1))
-    gaps = np.linalg.norm(
-        (flow.after(starts, period, count, clock=clocks).points - hint.point) / flow.scale, axis=2
-    )
-    best = int(np.nan_to_num(gaps * np.arange(1, count + 1), nan=np.inf).min(axis=1).argmin())
-    wait = -phases[best] % period
-    first = flow.after(starts[:1], wait, clock=phases[best]).points[:, 0]
-    points = np.vstack([first, flow.after(first, period, count).points[0]])
-    for k in _promising(gaps[best], period * np.arange(1, count + 1), hint.period):
-        yield k + 1, np.column_stack([points[: k + 1], np.full(k + 1, period)])
+    offsets = flow.after(starts, period, count, clock=clocks).points - hint.point
+    gaps = np.nan_to_num(np.linalg.norm(offsets / flow.scale, axis=2), nan=np.inf)
+    dips = np.where((gaps <= np.roll(gaps, 1, axis=0)) & (gaps <= np.roll(gaps, -1, axis=0)), gaps, np.inf)
+    for k in _promising(gaps.min(axis=0), period * np.arange(1, count + 1), hint.period):
+        for phase in clocks[np.argsort(dips[:, k], kind="stable")[:3]]:
+            first = flow.after(starts[:1], -phase % period, clock=phase).points[:, 0]
+            points = np.vstack([first, flow.after(first, period, k + 1).points[0, :k]])
+            yield Trial(k + 1, np.column_stack([points, np.full(k + 1, period)]), len(phases) == 1)
+
+
+def _loop(flow: Flow, nodes: np.ndarray, hint: Hint, in_phase: bool) -> Loop:
+    if not in_phase:
+        return Loop(flow, nodes, offset_to(flow, nodes, hint.point))
+    offsets = flow.after(nodes[:, :-1], hint.phase % nodes[0, -1]).points[:, 0] - hint.point
+    return Loop(flow, nodes, offsets[np.linalg.norm(offsets / flow.scale, axis=1).argmin()])
 
 
 def _closed(flow: Flow, guess: np.ndarray) -> tuple[np.ndarray, Outcome]:

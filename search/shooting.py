@@ -6,6 +6,7 @@ takes many nodes a turn, so it also converges where P is steep or broken, as bes
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -74,6 +75,8 @@ def close_loops(flow: Flow, loops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     Each node moves at right angles to the flow, and each flight time is an unknown.
     """
     scale = flow.scale
+    # An iterate that strays to where the field is stiff must fail soon.
+    flow = replace(flow, max_steps=int(min(flow.max_steps, 150 + 10 * loops[..., -1].max() / abs(flow.unit))))
 
     def linearise(cycles: np.ndarray) -> _Linearisation:
         starts, times = cycles[..., :-1], cycles[..., -1]

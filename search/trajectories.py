@@ -64,6 +64,21 @@ def attractor_of(field: Field, times: np.ndarray, points: np.ndarray) -> Attract
     return Attractor(flow.paced(turn, steps), turn, steps, seeds, kicked(seeds, flow.scale))
 
 
+def clear_stride(points: np.ndarray) -> int:
+    """The least stride at which fourth differences of the samples are not mostly noise, up to 40 a turn.
+
+    Differencing twice more shrinks a smooth curve, and multiplies noise by about 3.6.
+    """
+    stride, samples = 1, len(points) / max(turns_of(points).max(), 1)
+    while 2 * stride * 40 <= samples:
+        fourth = np.diff(points[::stride][:20_000], 4, axis=0)
+        sixth = np.diff(fourth, 2, axis=0)
+        if (np.median(np.abs(sixth), axis=0) <= 0.3 * np.median(np.abs(fourth), axis=0)).all():
+            break
+        stride *= 2
+    return stride
+
+
 def window_arcs(
     section: ReturnMap,
     source: np.ndarray | tuple[np.ndarray, np.ndarray],

@@ -12,9 +12,10 @@ from certify.finding.explanations import why_no_orbit
 from certify.finding.floats import labeller_of, letter_numbers, plane_of, spell
 from certify.finding.guessing import Lead
 from certify.finding.hunt import Hunt
-from certify.finding.scene import sectioned, survey_of
+from certify.finding.scene import sectioned, survey_of, with_clear_samples
 from certify.finding.values import Candidate, Failure, Findings, GuessOutcome, Progress, SearchRequest
 from certify.system import System
+from search.attractor import Attractor
 from search.collection import Collection, Source
 from search.nearby import Loop, offset_to
 from search.orbits import Orbits, position_of
@@ -28,35 +29,49 @@ _NEAR_ITS_WORD = 2e-3  # in scales
 @np.errstate(all="ignore")
 def find(system: System, request: SearchRequest, progress: Progress) -> Findings:
     _require_sensible(system, request)
+    request, notes = with_clear_samples(request)
     survey = survey_of(system, request)
-    attractor, leads = survey.attractor, []
-    for guess in request.guesses:
-        leads.append(guessing.follow(system, guess, attractor and attractor.flow))
-        progress(len(leads), len(request.guesses))
+    attractor = survey.attractor
+    chosen = sectioned(system, [survey_of(system).attractor, attractor])
+    leads = _follow(chosen, request, attractor, progress)
     loops = [lead.loop for lead in leads if lead.loop is not None]
-    curves = (loop.samples(_LOOP_SAMPLES) for loop in loops[:_MOST_LOOPS_FOR_A_SECTION])
-    chosen = sectioned(
-        system, [survey_of(system).attractor, attractor], [] if system.section else list(curves)
-    )
-    plane = plane_of(chosen)
-    if attractor is not None and (request.longest or request.words or not survey.is_transient):
-        section, turn = attractor.return_map(plane)
-    else:
-        section, turn = ReturnMap(loops[0].flow if loops else survey.flow, plane), 1.0
-    offset = len(leads)
-    found = Collection(
-        section, labeller_of(chosen), request.jobs, lambda a, b: progress(a + offset, b + offset)
-    )
-    hunt = Hunt(chosen, request, survey, found, turn)
+    if loops and system.section is None:
+        curves = [loop.samples(_LOOP_SAMPLES) for loop in loops[:_MOST_LOOPS_FOR_A_SECTION]]
+        usual, chosen = chosen, sectioned(system, [survey_of(system).attractor, attractor], curves)
+        leads = leads if chosen == usual else [replace(lead, is_cycle=False) for lead in leads]
     if chosen.section != system.section and chosen.section is not None:
-        hunt.notes.append(f"Chose the section {chosen.section.equation}, {chosen.section.direction}.")
+        notes.append(f"Chose the section {chosen.section.equation}, {chosen.section.direction}.")
+    if attractor is not None and (request.longest or request.words or not survey.is_transient):
+        section, turn = attractor.return_map(plane_of(chosen))
+    else:
+        section = ReturnMap(loops[0].flow if loops else survey.flow, plane_of(chosen))
+        turn = abs(section.flow.unit)
+    done = len(leads)
+    found = Collection(section, labeller_of(chosen), request.jobs, lambda a, b: progress(done + a, done + b))
+    hunt = Hunt(chosen, request, survey, found, turn)
+    hunt.notes += notes
     landed = [_land(hunt, lead) for lead in leads]
-    for length in {orbit.words.shape[1] for _, orbit in landed if orbit is not None}:
-        found.add_orbits(
-            [orbit for _, orbit in landed if orbit is not None and orbit.words.shape[1] == length]
-        )
+    orbits = [orbit for _, orbit in landed if orbit is not None]
+    for length in {orbit.words.shape[1] for orbit in orbits}:
+        found.add_orbits([orbit for orbit in orbits if orbit.words.shape[1] == length])
     hunt.run()
     return _findings(hunt, landed)
+
+
+def _follow(
+    system: System, request: SearchRequest, attractor: Attractor | None, progress: Progress
+) -> list[Lead]:
+    exact, leads = {}, []
+    if request.guesses and attractor is not None and attractor.flow.unit > 0 and system.section is not None:
+        exact = guessing.follow_exact(
+            attractor.return_map(plane_of(system))[0], request.guesses, request.jobs
+        )
+    for position, guess in enumerate(request.guesses):
+        leads.append(
+            exact.get(position) or guessing.follow(system, guess, attractor.flow if attractor else None)
+        )
+        progress(len(leads), len(request.guesses))
+    return leads
 
 
 def _require_sensible(system: System, request: SearchRequest) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
@@ -12,11 +13,14 @@ from certify.finding.floats import field_of, point_text
 from certify.finding.values import Candidate, Failure, GuessOutcome
 from certify.guesses import Guess
 from certify.system import System
+from search.exact import exact_cycles
 from search.flow import Flow, Plane
 from search.nearby import PERIOD_TOLERANCE, Hint, Loop, fits, orbit_near
 from search.orbits import without_repeats
 from search.returns import ReturnMap
 from search.shooting import Outcome, cycle_of
+
+_BATCH = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,23 @@ class Lead:
     guess: Guess
     loop: Loop | None
     reason: str = ""
+    is_cycle: bool = False  # whether the nodes of the loop are its crossings of the section
+
+
+def follow_exact(section: ReturnMap, guesses: Sequence[Guess], jobs: int) -> dict[int, Lead]:
+    """The leads, by position, of the guesses that have a period and lie on the section and on an orbit.
+
+    A catalogue that is read back consists of these, and they are refined many at a time.
+    """
+    flow, leads = section.flow, {}
+    stated = [k for k, guess in enumerate(guesses) if guess.point is not None and guess.period]
+    for first in range(0, len(stated), _BATCH):
+        batch = stated[first : first + _BATCH]
+        points = np.array([guesses[k].point for k in batch], dtype=float)
+        for row, cycle in exact_cycles(section, points, np.array([guesses[k].period for k in batch]), jobs):
+            loop = Loop(flow, cycle, cycle[0, :-1] - points[row])
+            leads[batch[row]] = Lead(guesses[batch[row]], loop, is_cycle=True)
+    return leads
 
 
 def follow(system: System, guess: Guess, usual: Flow | None) -> Lead:
@@ -35,7 +56,7 @@ def follow(system: System, guess: Guess, usual: Flow | None) -> Lead:
     point = np.array(guess.point, dtype=float)
     if not np.isfinite(Flow(field_of(system), np.ones(len(point)), 1.0).velocity(point)).all():
         return Lead(guess, None, f"the equations are not defined at {point_text(point)}")
-    hint = Hint(point, np.array([_rounding(value) for value in guess.point]), guess.period, guess.phase)
+    hint = Hint(point, _roundings(guess.point), guess.period, guess.phase)
     result = orbit_near(field_of(system), hint, usual)
     if isinstance(result, Loop):
         return Lead(guess, result)
@@ -57,7 +78,7 @@ def crossing(system: System, plane: Plane | None, lead: Lead) -> tuple[Lead, np.
         return replace(
             lead, reason="leads to an orbit for which no section was found; give a [section]"
         ), None
-    cycle = nodes if plane is None else cycle_of(ReturnMap(flow, plane), nodes)
+    cycle = nodes if plane is None or lead.is_cycle else cycle_of(ReturnMap(flow, plane), nodes)
     if cycle is not None:
         return lead, next(without_repeats(cycle[None], flow.scale))[0]
     assert system.section is not None
@@ -113,3 +134,12 @@ def spells(guess: Guess, word: str | None) -> bool:
 def _rounding(value: float) -> float:
     """Half a unit of the last digit of the shortest decimal that reads as `value`."""
     return 0.5 * 10.0 ** int(Decimal(repr(float(value))).as_tuple().exponent)
+
+
+def _roundings(point: tuple[float, ...]) -> np.ndarray:
+    """Likewise for a point, whose numbers share their count of decimals or of digits, but drop final zeros."""
+    numbers = [Decimal(repr(float(value))) for value in point]
+    digits, finest = max(len(number.as_tuple().digits) for number in numbers), min(map(_rounding, point))
+    return np.array(
+        [max(finest, 5 * 10.0 ** (number.adjusted() - digits) if number else 0) for number in numbers]
+    )

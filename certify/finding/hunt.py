@@ -15,6 +15,7 @@ from search import stages
 from search.arcs import Arcs
 from search.attractor import Survey
 from search.collection import Collection, Source
+from search.shooting import Outcome
 from search.stitching import Tailor
 from search.trajectories import window_arcs
 from search.words import first_rotation, primitive_words
@@ -123,6 +124,8 @@ class Hunt:
             self.failures.append(Failure(f"Orbits longer than {len(worded or lengths)}", f"{reason}."))
         if request.method == "auto":
             self._attracting_cycle()
+        elif not self.found.outcomes[Outcome.DEGENERATE]:
+            self.obstacle = f"--method {request.method} alone gave none; try --method auto"
 
     def _one_length(self, length: int, by_words: bool) -> np.ndarray:
         """Run each stage. Returns some words of this length, among them all that have no orbit."""

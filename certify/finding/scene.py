@@ -16,7 +16,7 @@ from certify.system import System
 from search import window
 from search.attractor import Attractor, Survey, survey
 from search.sections import choose_section, crosses, curves_of
-from search.trajectories import Sampling, attractor_of, sampling_for
+from search.trajectories import Sampling, attractor_of, clear_stride, sampling_for
 
 _TRACED_TURNS = 100
 _MOST_TRACED_SAMPLES = 3_000_000
@@ -31,6 +31,18 @@ def survey_of(system: System, request: SearchRequest | None = None) -> Survey:
         return found
     attractor = attractor_of(field_of(system), *request.trajectory)
     return found if attractor is None else replace(found, attractor=attractor, is_transient=False)
+
+
+def with_clear_samples(request: SearchRequest) -> tuple[SearchRequest, list[str]]:
+    """`request` with its trajectory thinned until differences show the curve and not its rounding; and a note."""
+    if request.trajectory is None:
+        return request, []
+    times, points = request.trajectory
+    stride = clear_stride(points)
+    note = (
+        f"The trajectory has too few digits for differences of neighbouring samples. Using one in {stride}."
+    )
+    return replace(request, trajectory=(times[::stride], points[::stride])), [note] * (stride > 1)
 
 
 def sectioned(
@@ -94,6 +106,7 @@ def sampling_of(attractor: Attractor, turn: float, request: SearchRequest) -> Sa
 @np.errstate(all="ignore")
 def signature_trace(system: System, request: SearchRequest) -> window.Trace:
     """One trajectory with its signature and the window's cuts. Raises InputError if none oscillates."""
+    request = with_clear_samples(request)[0]
     attractor = survey_of(system, request).attractor
     if attractor is None:
         raise InputError(f"there is no trajectory to follow: {why_no_orbit(system, survey_of(system))}")
