@@ -12,7 +12,7 @@ from certify.check.system import read_system
 from certify.check.wide.flight import Flight
 from certify.check.wide.model import basis
 from certify.check.wide.section import Section
-from certify.check.wide.step import Effort
+from certify.check.wide.step import Effort, Field
 
 BITS = 96
 SHARP, ROUGH = Effort(3, 14, 34), Effort(1, 4, 9)  # ROUGH makes every remainder matter
@@ -94,6 +94,26 @@ def test_a_return_whose_time_varies(effort, degree, widest):
         assert_holds(result.slopes[0][1], point, x * shrink * time / z / 10, widest)
         assert_holds(result.slopes[1][1], point, 1, widest)
         assert_holds(result.dilation, point, -time / 5, widest)
+
+
+def one_step(field, start, length):
+    header = {"name": "s", "variables": ["x"], "parameters": {}, "equations": [field]}
+    system = read_system({"system": {**header, "forcing": {"frequency": "1"}}}, Limits())
+    constant = basis((1,), 1, BITS).constant
+    return Field(system, constant(0), ROUGH).tube([constant(start)], constant(0), constant(Fraction(length)))
+
+
+def test_a_step_is_valid_only_if_its_box_holds_the_solution():
+    short, long = one_step("x", 1, "1/2"), one_step("x", 1, 2)
+    assert short.valid
+    assert short.box[0].interval().upper > 1.649  # exp(1/2)
+    assert long.box[0].interval().upper < 7.389  # exp(2)
+    assert not long.valid
+
+
+def test_the_remainder_covers_all_times_of_the_step():
+    """The first omitted coefficient vanishes at t = 0."""
+    assert_holds(one_step("sin(t)", 0, "1/2").end()[0], [0], 1 - M.cos(0.5), 1e-3)
 
 
 def dipping(depth):
