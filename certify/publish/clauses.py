@@ -38,7 +38,7 @@ def setting(document: Document) -> list[Clause]:
         clauses.append(Clause(["with the exact parameters ", *joined(values), "."]))
     clauses.append(Clause(_crossing(document)))
     if "symbols" in document:
-        letters = [
+        letters: list[list[Span]] = [
             [Code(letter), " if ", formulas.relation(condition)]
             for letter, condition in document["symbols"].items()
         ]
@@ -115,7 +115,11 @@ def provenance(certificate: Certificate) -> list[Clause]:
     """Which file says so, and whether it was checked."""
     document = certificate.document
     status = "The independent checker has verified it." if certificate.verified else UNCHECKED
-    file = ["Certificate ", Code(certificate.name), f", format version {document['version']}, SHA-256"]
+    file: list[Span] = [
+        "Certificate ",
+        Code(certificate.name),
+        f", format version {document['version']}, SHA-256",
+    ]
     return [Clause([NOTATION]), Clause(file, [[Code(certificate.sha256)]]), Clause([status])]
 
 

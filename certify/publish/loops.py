@@ -10,23 +10,23 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 if TYPE_CHECKING:
     from search.window import Trace
 
 FEWEST_CUTS = 3
 _STABLE_LOOPS = 6
+_NEARLY_CLOSED = 0.5  # standard deviations of the variables
 
 
 def stable_loops(trace: Trace) -> np.ndarray:
-    """The cuts that bound a few successive loops that close well, and whose signature has no spike."""
-    steps = np.linalg.norm(np.diff(trace.signature[trace.cuts], axis=0), axis=1)
-    spikes = np.fmax.reduceat(np.linalg.norm(trace.signature, axis=1), trace.cuts)[:-1]
-    count = min(_STABLE_LOOPS, len(steps))
-    worst = [sliding_window_view(measure, count).max(axis=1) for measure in (_gaps(trace), steps, spikes)]
-    first = int(np.nan_to_num(np.prod(worst, axis=0), nan=np.inf).argmin())
-    return trace.cuts[first : first + count + 1]
+    """The cuts that bound a few loops of the longest run of loops that nearly close."""
+    gaps = _gaps(trace)
+    closes = np.concatenate([[False], gaps <= max(_NEARLY_CLOSED, gaps.min()), [False]])
+    runs = np.flatnonzero(np.diff(closes)).reshape(-1, 2)
+    first, last = runs[np.diff(runs).argmax()]
+    first += last - first > 3  # the first loop still carries the mutation before it
+    return trace.cuts[first : min(last, first + _STABLE_LOOPS) + 1]
 
 
 def mutation_loops(trace: Trace) -> np.ndarray:

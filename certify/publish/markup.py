@@ -131,7 +131,7 @@ def _latex_character(character: str) -> str:
         return _LATEX_CHARACTERS[character]
     if " " <= character <= "~" or character == "\0":
         return character
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and len(marks) == 1 and marks[0] in _LATEX_ACCENTS:
         return f"{{\\{_LATEX_ACCENTS[marks[0]]}{{{base}}}}}"
     return f"{{[}}U+{ord(character):04X}{{]}}"

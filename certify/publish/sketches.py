@@ -73,6 +73,6 @@ def _steps(points: np.ndarray) -> str:
         return ""
     path = Path(points)
     path.simplify_threshold = _TOLERANCE
-    kept = np.rint(path.cleaned(simplify=True).vertices[:-1]).astype(int)
+    kept = np.rint(path.cleaned(simplify=True).vertices)[:-1].astype(int)
     steps = " ".join(map(str, np.diff(kept, axis=0).ravel().tolist())).replace(" -", "-")
     return f"M{kept[0, 0]} {kept[0, 1]}l{steps}"

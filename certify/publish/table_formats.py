@@ -55,7 +55,7 @@ def markdown_tables(tables: Sequence[Table], digits: int | None) -> str:
 
 def latex_tables(tables: Sequence[Table], digits: int | None) -> str:
     """Floats that need booktabs alone. A long table continues, under its number, in further floats."""
-    floats = []
+    floats: list[str] = []
     for table in tables:
         head, *body = (" & ".join(cells) + r" \\" for cells in _grid(table, digits, as_latex))
         for start in range(0, max(1, len(body)), _ROWS_ON_A_PAGE):

@@ -20,16 +20,16 @@ def family_theorem(family: Certificate, digits: int | None) -> tuple[list[Clause
     """The conclusions, and what is not claimed."""
     document, claims, digits = family.document, family.claims, digits or _FAMILY_DIGITS
     ((name, bounds),) = family.free.items()
-    parameter = formulas.symbol(name)
+    parameter, crossings = formulas.symbol(name), clauses.crossings(claims["length"])
     transversal = "" if clauses.is_forced(document) else ", all transversal"
     conclusions = [
         Clause([
             "For every ", formulas.lies_in(parameter, bounds),
-            f" there is a periodic orbit with {clauses.crossings(claims['length'])} a period{transversal}.",
+            f" there is a periodic orbit with {crossings} a period{transversal}.",
             " Its crossings and its period depend continuously on ", parameter, ".",
         ]),
         Clause([
-            "For each ", parameter, f", no other periodic orbit has {clauses.crossings(claims['length'])} a period",
+            "For each ", parameter, f", no other periodic orbit has {crossings} a period",
             " in the thin tubes that the certificate gives, in their order.",
         ]),
     ]  # fmt: skip

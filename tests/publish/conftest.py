@@ -38,7 +38,8 @@ def copy(tmp_path):
 @pytest.fixture
 def lorenz(copy):
     """A folder with LR, LLR and LRR."""
-    return [copy(word) for word in ("LR", "LLR", "LRR")][0].parent
+    (folder,) = {copy(word).parent for word in ("LR", "LLR", "LRR")}
+    return folder
 
 
 @pytest.fixture(scope="session")

@@ -8,7 +8,10 @@ import pytest
 from tests.publish.browser import CHROMIUM, browser
 from tests.publish.names import HOSTILE
 
-VISIBLE = "[...document.querySelectorAll('tbody')].filter(b => b.offsetHeight).map(b => b.rows[0].cells[%d].innerText)"
+VISIBLE = (
+    "[...document.querySelectorAll('tbody')].filter(b => b.offsetHeight)"
+    ".map(b => b.rows[0].cells[%d].innerText)"
+)
 WORDS = VISIBLE % 1
 
 
@@ -38,9 +41,8 @@ def sort_by(page, title):
 
 def enter(page, control, text):
     event = "change" if control == "select" else "input"
-    page.run(
-        f"{{const c = document.querySelector('{control}'); c.value = '{text}'; c.dispatchEvent(new Event('{event}'))}}"
-    )
+    page.run(f"document.querySelector('{control}').value = '{text}'")
+    page.run(f"document.querySelector('{control}').dispatchEvent(new Event('{event}'))")
     return page.run(WORDS)
 
 

@@ -50,8 +50,8 @@ def family_sheet(catalogue: Catalogue, family: Certificate, axes: str | None) ->
 
     def draw(band: SubFigure) -> None:
         panels = band.subplot_mosaic("ab;ac", width_ratios=(1, 1))
-        for value, curve in zip(values, curves, strict=True):
-            panels["a"].plot(*curve.along(names).T, color=colours.cmap(colours.norm(float(value))))
+        for k, curve in enumerate(curves):
+            panels["a"].plot(*curve.along(names).T, color=shades(k / (_MEMBERS - 1)))
         lettering.name_axes(panels["a"], names)
         band.colorbar(colours, ax=panels["a"], label=lettering.symbol(name), aspect=35, pad=0.02)
         _enclosures(panels["b"], [(piece["range"], piece["period"]) for piece in pieces])
