@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 import os
 import warnings
 from collections.abc import Iterable, Sequence
@@ -155,6 +156,7 @@ def _request(
             raise InputError(f"{name} must be a whole number of at least 1, not {value!r}")
     if method not in ("auto", "window", "words"):
         raise InputError(f"method must be 'auto', 'window' or 'words', not {method!r}")
+    _require_own_search()
     for warning in system.warnings:
         warnings.warn(warning, stacklevel=3)
     texts = () if words is None else _texts(words, "words")
@@ -170,6 +172,13 @@ def _request(
         method=method,
         jobs=min(jobs or available_cores(), available_cores()),
     )
+
+
+def _require_own_search() -> None:
+    """A script named search.py is found before the package of that name."""
+    spec = importlib.util.find_spec("search")
+    if spec is not None and spec.submodule_search_locations is None:
+        raise InputError(f"{spec.origin} hides the package `search`, which orbit-certify needs. Rename it.")
 
 
 def _texts(values: Texts, name: str) -> tuple[str, ...]:

@@ -66,7 +66,7 @@ def progress(description: str, total: int | None, unit: str = "orbit") -> Iterat
 @contextmanager
 def bar_lifted() -> Iterator[None]:
     """Take any bar off the screen while other code prints."""
-    if not sys.stderr.isatty():
+    if "tqdm" not in sys.modules or not sys.stderr.isatty():
         yield
         return
     from tqdm import tqdm

@@ -137,6 +137,12 @@ def test_a_script_needs_no_guard(python, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["script.py"]
 
 
+def test_a_script_that_hides_the_search_is_told_so(python, tmp_path):
+    (tmp_path / "search.py").write_text("import certify\ncertify.search('lorenz', words='LR')")
+    assert "search.py hides the package" in python("search.py").err
+    assert python("-m", "certify", "search", "--word", "LR").code == 0
+
+
 @pytest.mark.slow
 def test_it_works_as_in_a_notebook(python):
     """There `__main__` has no file, and an event loop is running."""

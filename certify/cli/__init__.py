@@ -83,6 +83,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, OSError) as error:
         note(f"certify: error: {error}")
         return BAD_INPUT
+    except ModuleNotFoundError as error:
+        note(f"certify: error: {error}. Install orbit-certify with its dependencies, as the README shows.")
+        return BAD_INPUT
     except MemoryError:
         note("certify: error: out of memory. Ask for less at once.")
         return BAD_INPUT

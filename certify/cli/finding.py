@@ -70,7 +70,7 @@ def read_request(args: argparse.Namespace, system: System) -> SearchRequest:
 
 def search(system: System, request: SearchRequest) -> Findings:
     """Run the search, and report its notes, each guess's outcome and each failure."""
-    with progress("Searching", None) as advance:
+    with progress("Searching", None, "trial") as advance:
         seen = 0
 
         def report(done: int, total: int) -> None:
