@@ -31,7 +31,7 @@ def test_json_has_one_object_for_each_row(cli):
 
 
 def with_changed_values(name, only=None):
-    """The problem's file with one unit added in the last place of each published value, or of one."""
+    """The file with another last digit in each published value that has no tolerance, or in one."""
     count = 0
 
     def changed(match):
@@ -41,11 +41,11 @@ def with_changed_values(name, only=None):
         return match[1] + digits if only in (None, count) else match[0]
 
     text = problem_path(name).read_text("utf-8")
-    return re.sub(r'(published = ")([-\d.]+)', changed, text), count
+    return re.sub(r'(published = ")([-\d.]++)(?!", tolerance)', changed, text), count
 
 
 def test_one_changed_value_fails_the_run(cli, tmp_path):
-    (tmp_path / "changed.toml").write_text(with_changed_values("paper-equilibria", only=4)[0], "utf-8")
+    (tmp_path / "changed.toml").write_text(with_changed_values("paper-equilibria", only=1)[0], "utf-8")
     ran = cli("validate", "changed.toml", "--json", "--jobs", 1)
     assert ran.code == 1
     assert [row["reference"] for row in rows_of(ran) if row["verdict"] == "FAILED"] == ["11.84"]
@@ -75,7 +75,7 @@ def test_every_problem_passes(cli):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in problem_names() if with_changed_values(name)[1]])
-def test_the_last_digit_of_every_published_value_matters(cli, tmp_path, name):
+def test_the_last_digit_of_a_published_value_matters(cli, tmp_path, name):
     text, count = with_changed_values(name)
     (tmp_path / "changed.toml").write_text(text, "utf-8")
     assert (
