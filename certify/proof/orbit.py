@@ -36,9 +36,9 @@ class Effort(NamedTuple):
 
 EFFORTS = (
     Effort(18, 25, 73, 1),
-    Effort(20, 26, 82, 1),
-    Effort(36, 60, 130, 1),
-    Effort(70, 120, 240, 2),
+    Effort(23, 50, MOST_BITS, 1),
+    Effort(36, 100, 140, 1),
+    Effort(70, 180, 240, 2),
 )
 
 _GRID_BITS = 5  # by which a decimal grid may be finer than its digits ask
