@@ -14,6 +14,9 @@ from .limits import Limits
 from .series import Ball, Model, Stepper, ball, interval
 from .system import System
 
+ORDER = 0.47  # terms aimed at for each bit of accuracy
+RATE = 2.0  # step length times Lipschitz constant, aimed at
+
 
 class Precision(NamedTuple):
     """Bits of accuracy for the centre's path and for derivatives, and spare bits for unequal sizes."""
@@ -141,6 +144,12 @@ class Flow:
         """The nodes of `field.tube` on the next step, for every solution from the box around the centre."""
         reach = self._legs[-1].reach if self._legs else self._reach
         return self._coarse.solve(self._start(self._coarse, reach), h, self._coarse.accuracy * 3 // 4)
+
+    def approx_growth(self, tube: list[Model]) -> float:
+        """The factor by which the next step should differ, for short series and for a tube that grows little."""
+        accuracy, order = self._coarse.accuracy, len(tube[0].coefficients) - 1
+        calm = (RATE + accuracy / 64) / max(self._coarse.approx_rate, 0.1)
+        return min(2 ** (accuracy / order - 1 / ORDER), max(calm, 0.25))
 
     def path(self, h: Fraction) -> list[Model]:
         """The coordinates on the next step, for the solution from the centre."""

@@ -152,7 +152,8 @@ def _sine(x: Interval, quarters: int) -> Interval:
     first, last = -(-below >> fine.bits), above >> fine.bits
     for turns in range(first, min(last, first + 3) + 1):
         value = value.hull(Interval.of((0, 1, 0, -1)[(turns + quarters) % 4], x.bits))
-    return Interval.of(value, x.bits).intersection(whole)
+    value = Interval.of(value, x.bits)
+    return value.intersection(whole) if value.top > 0 else value
 
 
 def sin(x: Interval) -> Interval:

@@ -102,12 +102,14 @@ def isolate(problem: Problem, precision: Precision) -> tuple[Enclosure, Precisio
     chart = _chart(problem, attempts[-1])
     boxes = [[Interval.between(*box[i], chart.bits) for i in chart.free] for box in problem.claims.points]
     boxes = [[_widened(side, side) for side in box] for box in boxes]
-    failure = Undecided()
+    failure, failed_before = Undecided(), False
     for attempt, current in enumerate(attempts):
         try:
             enclosure = enclose(problem, chart, boxes, current)
         except Undecided as error:
-            failure = error
+            if failed_before:  # more precision is not what it lacks
+                raise
+            failure, failed_before = error, True
             continue
         pairs = [pair for image, box in zip(enclosure.image, boxes) for pair in zip(image, box)]
         if all(inner.within(outer.lower, outer.upper) for inner, outer in pairs):

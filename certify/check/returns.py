@@ -15,10 +15,9 @@ from .section import Chart, dot, first_crossing, narrow
 from .series import Model, interval
 from .text import approximately
 
-ORDER = 0.47  # terms aimed at for each bit of accuracy
 FAILURES = 40  # in a row, each shortening the step
 DOUBTS = 8  # steps of one flight that may be retried because their crossings were undecided
-SHORTEST = Fraction(1, 1 << 80)  # the least step, as a part of the flight time
+SHORTEST = Fraction(1, 1 << 44)  # the least step, as a part of the flight time
 PACE = 256  # after this many steps, their number for the whole flight is forecast
 
 
@@ -93,11 +92,11 @@ def _end_within(flow: Flow, tube: list[Model], h: Fraction, period: Interval | N
 
 
 def _fly(
-    flow: Flow, hint: Fraction, period: Interval | None, accuracy: int
+    flow: Flow, hint: Fraction, period: Interval | None
 ) -> tuple[list[Model], list[Model], Interval, Fraction]:
     """Advance to the step in which the flights end. Gives its tube and path, the times s, and its length."""
     h, failures, doubts, steps = _approx_step(hint, 1 / 32), 0, 0, 0
-    shortest, longest, order = hint * SHORTEST, 2 * hint, accuracy * ORDER
+    shortest, longest = hint * SHORTEST, 2 * hint
     while flow.time < longest:
         steps += 1
         if steps % PACE == 0 or steps > flow.field.limits.steps:
@@ -118,8 +117,7 @@ def _fly(
             return tube, path, s, h
         flow.advance(tube, path, None, None)
         flow.time += h
-        growth = 2 ** (accuracy / (len(tube[0].coefficients) - 1) - accuracy / order)
-        h, failures = _approx_step(h, min(growth, 1.0 if failures else 2.0)), 0
+        h, failures = _approx_step(h, min(flow.approx_growth(tube), 1.0 if failures else 2.0)), 0
         if h < shortest:
             raise Undecided("the steps shrink to nothing: the solution may blow up or meet a singularity")
     raise NotVerified("it has not come back to the section in twice the flight time that the witness gives")
@@ -146,7 +144,7 @@ def enclose_return(
     flow = Flow(field, chart.embed(centre), chart.embed(box), precision)
     period = forcing_period(field, flow.fine_bits)
     try:
-        tube, path, s, h = _fly(flow, hint, period, precision.slope)
+        tube, path, s, h = _fly(flow, hint, period)
         if period is None:
             values, slopes = _arrive(flow, chart, tube, path, s, h)
             del values[chart.solved], slopes[chart.solved]

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import accumulate
+from math import isqrt
 from operator import add, le, mul
 from typing import NamedTuple
 
@@ -46,11 +47,14 @@ class Model(NamedTuple):
         if s is None:
             return sum(self.coefficients), self.error
         middle, radius = ball(s, self.bits)
-        value = 0
+        bits, terms = self.bits, len(self.coefficients)
+        value = slope = 0
         for coefficient in reversed(self.coefficients):
-            value = (value * middle >> self.bits) + coefficient
-        steepest = sum(k * abs(coefficient) for k, coefficient in enumerate(self.coefficients))
-        return value, self.error + len(self.coefficients) + (steepest * radius >> self.bits) + 1
+            slope = (slope * middle >> bits) + value
+            value = (value * middle >> bits) + coefficient
+        bend = sum([k * k * abs(c) for k, c in enumerate(self.coefficients)]) if radius else 0
+        steepest = abs(slope) + terms * terms + (bend * radius >> bits + 1) + 1
+        return value, self.error + terms + (steepest * radius >> bits) + 1
 
     def over(self, s: Interval) -> Interval:
         return interval(self.at(s), self.bits)
@@ -62,6 +66,7 @@ class Stepper:
     def __init__(self, program: Program, watched: Sequence[int], accuracy: int, bits: int) -> None:
         self.program, self.watched, self.accuracy, self.bits = program, watched, accuracy, bits
         self.states, self.auxiliary = list(program.starts), program.auxiliary
+        self.approx_rate = 0.0  # the last step's tube grew by about exp of this; it guides the next step
         self.terms = [  # each coefficient rounded down, by less than one unit
             [((c.numerator << bits) // c.denominator, a, b) for (a, b), c in form.items()]
             for form in program.forms
@@ -73,7 +78,7 @@ class Stepper:
         These solutions exist on the whole step. Requires h to have a power of 2 as its denominator.
         Raises Undecided if the step is too long.
         """
-        shift = h.denominator.bit_length() - 1
+        shift, self.approx_rate = h.denominator.bit_length() - 1, 0.0
         series = self._polynomials(start, h.numerator, shift, max_order)
         order = len(series[UNIT]) - 1
         moduli = [list(map(abs, coefficients)) for coefficients in series]
@@ -166,13 +171,13 @@ class Stepper:
             if max(excess).bit_length() > max(norms).bit_length() + self.bits:
                 break
             slack = [max(room, 4 * needed) for room, needed in zip(slack, excess)]
-        raise Undecided("no tube was found around the solutions: they spread too fast")
+        raise Undecided("the solutions spread too fast: there may be a singularity, or the box is too wide")
 
     def _majorant(
         self, term: list[int], slack: list[int], weights: list[list[Ball]], h: int, shift: int, order: int
     ) -> tuple[list[int], list[int]]:
         """The sum of the terms E_0 to E_K of inequality (2), and the first term left out."""
-        scale, radii = 2 * self.bits, [0] * len(term)
+        scale, radii, sizes = 2 * self.bits, [0] * len(term), []
         for k in range(1, order + 12):
             for y in self.auxiliary:
                 term[y] -= -sum([weight * term[a] for weight, a in weights[y]]) >> scale
@@ -184,6 +189,9 @@ class Stepper:
                     total -= weight * term[a]
                 following[y] = -((total * h >> scale + shift) // k)
             term = following
+            sizes.append(sum(term))
             if all(map(le, map(add, term, term), slack)):
                 break
+        if k > 4 and sizes[-1] > NOISE * len(term):
+            self.approx_rate = isqrt(min(256 * k * (k - 1) * sizes[-1] // max(sizes[-3], 1), 1 << 20)) / 16
         return radii, term

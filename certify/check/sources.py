@@ -38,7 +38,7 @@ def check_source(source: Source, limits: Limits = DEFAULT_LIMITS, mapper: Mapper
 def _is_litter(name: str) -> bool:
     """Hidden files and folders, and what macOS adds to a zip file."""
     return any(
-        part.startswith(".") and part not in (".", "..") or part == "__MACOSX" for part in name.split("/")
+        (part.startswith(".") and part not in (".", "..")) or part == "__MACOSX" for part in name.split("/")
     )
 
 

@@ -7,7 +7,10 @@ from mpmath import cos, diff, exp, mp, mpf, pi, quad, sin, sqrt
 
 from certify.check import count_distinct
 
-FUNCTIONS = {name: getattr(mp, name) for name in "sin cos tan exp log sqrt sinh cosh tanh atan".split()}
+FUNCTIONS = {
+    name: getattr(mp, name)
+    for name in ["sin", "cos", "tan", "exp", "log", "sqrt", "sinh", "cosh", "tanh", "atan"]
+}
 SHAPES = {f"{name}(U)": function for name, function in FUNCTIONS.items()} | {
     "1/U": lambda u: 1 / u,
     "U^-3": lambda u: u**-3,
