@@ -9,7 +9,7 @@ from search.returns import ReturnMap
 
 
 class Arcs(NamedTuple):
-    """Arc i passes through `points[first[i] : first[i] + length[i]]`, and fails to close by `gap[i]` scales."""
+    """Arc i passes through `points[first[i] : first[i] + length[i]]`, and stays open by `gap[i]` scales."""
 
     points: np.ndarray
     first: np.ndarray

@@ -9,7 +9,7 @@ from search.circles import cycle_round
 from search.field import Field
 from search.flow import Flow, Plane
 from search.returns import ReturnMap
-from search.starts import equilibria, scattered_starts, scatter, time_unit
+from search.starts import equilibria, scatter, scattered_starts, time_unit
 
 LEGS = 1024  # recorded in each round
 STRIDES = (2, 12, 128)  # steps a leg in each round. Stiff and slow fields need the later rounds
@@ -195,7 +195,7 @@ def _transient(flow: Flow, starts: np.ndarray, runs: list[_Run], plane: Plane | 
 
 
 def _is_irregular(run: _Run) -> bool:
-    """Whether some variable's peaks go up and down by a good part of its range, as they do not on a spiral."""
+    """Whether some variable's peaks go up and down by a good part of its range, unlike a spiral's."""
     if _wander(run) < 6:
         return False
     for values in run.points.T:

@@ -1,4 +1,4 @@
-"""Cycles that neither attract nor repel, sought from ellipses round the equilibria at which solutions spiral."""
+"""Cycles that neither attract nor repel, sought from ellipses round spiral equilibria."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""The cycles of points that are on the section, and on an orbit of known period, to nearly all their digits."""
+"""The cycles of points that lie on the section and on an orbit of known period to nearly all digits."""
 
 from collections.abc import Iterator
 

@@ -151,7 +151,7 @@ def _newton(
     iterations: int,
     slack: float,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """A step is halved while it fails, or multiplies the residual by more than `slack`. Stalled cycles are dropped."""
+    """A step is halved while it fails or grows the residual `slack` times. Stalled cycles are dropped."""
     m = len(guesses)
     cycles, steps = guesses.copy(), np.zeros_like(guesses)
     outcomes, errors = np.full(m, Outcome.DIVERGED), np.full(m, np.inf)

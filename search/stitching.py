@@ -12,7 +12,7 @@ MOST_KNOWN_POINTS = 400_000
 
 
 class Tailor:
-    """Finds orbits for words, and adds them to `found`. Words are in their first rotation, forward in time."""
+    """Adds the orbits of words to `found`. Words are in their first rotation, and forward in time."""
 
     def __init__(self, found: Collection, returns: np.ndarray, alphabet: int) -> None:
         self._found, self._alphabet = found, alphabet

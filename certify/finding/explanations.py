@@ -15,7 +15,7 @@ from search.starts import equilibrium_near, sink_near
 
 NOT_ISOLATED = (
     "not isolated: a second Floquet multiplier is 1, as in a Hamiltonian system or any other with a "
-    "conserved quantity. Only isolated orbits can be certified; use the conserved quantity to eliminate a variable"
+    "conserved quantity. Only isolated orbits can be certified; use that quantity to eliminate a variable"
 )
 _ADVICE = "If you know of an orbit, give a point of it with --point, or a start under [search]"
 
@@ -63,7 +63,7 @@ def why_no_word(
                 f"not found. Solutions that repeat {root} wind round the equilibrium {point_text(rest)}, "
                 "and the search reached no periodic orbit there"
             )
-    return "not found. Newton's method reached no orbit with this word, and there may be none. If you know one, try --point"
+    return "not found. No guess led to this word, which may have no orbit. If you know one, try --point"
 
 
 def _fates(survey: Survey) -> str:

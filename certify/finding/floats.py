@@ -92,6 +92,7 @@ def section_at(system: System, level: Level) -> Section:
 
 
 def point_text(point: Sequence[float] | np.ndarray) -> str:
+    """An equilibrium for a message, without the rounding errors of its zeros."""
     size = max(map(abs, point))
     return f"({', '.join(f'{value if abs(value) > max(1e-12 * size, 1e-25) else 0:.6g}' for value in point)})"
 

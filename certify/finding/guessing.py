@@ -55,7 +55,7 @@ def follow(system: System, guess: Guess, usual: Flow | None) -> Lead:
         return Lead(guess, None, guess.error or "has no point")
     point = np.array(guess.point, dtype=float)
     if not np.isfinite(Flow(field_of(system), np.ones(len(point)), 1.0).velocity(point)).all():
-        return Lead(guess, None, f"the equations are not defined at {point_text(point)}")
+        return Lead(guess, None, "the equations are undefined or overflow at this point")
     hint = Hint(point, _roundings(guess.point), guess.period, guess.phase)
     result = orbit_near(field_of(system), hint, usual)
     if isinstance(result, Loop):
@@ -137,7 +137,7 @@ def _rounding(value: float) -> float:
 
 
 def _roundings(point: tuple[float, ...]) -> np.ndarray:
-    """Likewise for a point, whose numbers share their count of decimals or of digits, but drop final zeros."""
+    """Likewise for a point. Its numbers share a count of decimals or of digits, but drop final zeros."""
     numbers = [Decimal(repr(float(value))) for value in point]
     digits, finest = max(len(number.as_tuple().digits) for number in numbers), min(map(_rounding, point))
     return np.array(

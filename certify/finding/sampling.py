@@ -38,7 +38,7 @@ def approx_returns(system: System, points: ArrayLike, jacobian: bool = False, jo
 def sample_flow(
     system: System, point: ArrayLike, duration: float, count: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Even times (count,) from 0 to `duration`, and the solution from `point` at them; NaN where it is lost."""
+    """Even times (count,) from 0 to `duration`, and the solution from `point` at them (NaN once lost)."""
     start, times = _as_points(system, point), np.linspace(0.0, duration, count)
     flow = flow_near(field_of(system), start)
     return times, flow.samples(start[0], duration / max(count - 1, 1), count)

@@ -34,7 +34,7 @@ def survey_of(system: System, request: SearchRequest | None = None) -> Survey:
 
 
 def with_clear_samples(request: SearchRequest) -> tuple[SearchRequest, list[str]]:
-    """`request` with its trajectory thinned until differences show the curve and not its rounding; and a note."""
+    """`request` with its trajectory thinned until differences rise above rounding; and a note."""
     if request.trajectory is None:
         return request, []
     times, points = request.trajectory

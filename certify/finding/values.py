@@ -43,7 +43,7 @@ class Candidate:
 
 @dataclass(frozen=True, eq=False)
 class SearchRequest:
-    """Without `max_length`, words or guesses, the orbits of up to 8 crossings. Times are automatic if None."""
+    """Without a length, words or guesses, the orbits of up to 8 crossings. Times are automatic if None."""
 
     max_length: int | None = None
     words: tuple[str, ...] = ()
