@@ -156,7 +156,8 @@ def run(args: argparse.Namespace, mapper: Mapper | None = None) -> int:
         seed = args.seed or random.SystemRandom().randrange(1, 10**9)
         sources, total = _sample(sources, args.sample, seed, report)
         if total > args.sample:
-            caveat = f"This was a random sample of {args.sample:,} of {total:,} files (--seed {seed}). The others were NOT verified."
+            caveat = f"This was a random sample of {args.sample:,} of {total:,} files (--seed {seed})."
+            caveat += " The others were NOT checked."
     results = _results(sources, limits, mapper or partial(spread, jobs=args.jobs))
     for result in results if mapper else _with_progress(results):
         report.add(_against(result, expected))

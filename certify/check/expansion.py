@@ -14,20 +14,23 @@ BUDGET = 50_000  # about the number of factors that expanding one system may han
 
 
 class _Expansion:
-    """Multiplies out, and records every atom that it meets, since one that cancels still limits the domain."""
+    """Multiplies out, and records every atom, since one that cancels still limits the domain."""
 
     def __init__(self) -> None:
         self.atoms: set[str] = set()
         self.work = 0
+
+    def spend(self, work: int) -> None:
+        self.work += work
+        if self.work > BUDGET:
+            raise OverflowError
 
     def times(self, p: Polynomial, q: Polynomial) -> Polynomial:
         product: Polynomial = {}
         for a, c in p.items():
             for b, d in q.items():
                 size = sum(part.bit_length() for x in (c, d) for part in (x.numerator, x.denominator))
-                self.work += 1 + len(a) + len(b) + size // 64
-                if self.work > BUDGET:
-                    raise OverflowError
+                self.spend(1 + len(a) + len(b) + size // 64)
                 key = tuple(sorted(a + b))
                 product[key] = product.get(key, 0) + c * d
         return product
@@ -44,10 +47,12 @@ class _Expansion:
         if node.op == "*":
             return self.times(self.of(node.args[0]), self.of(last))
         if node.op == "/":
-            reciprocal = {(): 1 / last.rational} if last.rational else self.atom(f"1/({self.text(last)})")
-            return self.times(self.of(node.args[0]), reciprocal)
+            if last.rational:
+                return self.times(self.of(node.args[0]), {(): 1 / last.rational})
+            return self.times(self.of(node.args[0]), self.atom(f"1/({self.text(last)})"))
         if node.op == "^" and last.integer is not None and last.integer >= 0:
-            base, power = self.of(node.args[0]), {(): Fraction(1)}
+            base = self.of(node.args[0])
+            power: Polynomial = {(): Fraction(1)}
             for _ in range(last.integer):
                 power = self.times(power, base)
             return power
@@ -57,17 +62,13 @@ class _Expansion:
         return self.atom(f"{kind}{node.op}({','.join(map(self.text, node.args))})")
 
     def atom(self, text: str) -> Polynomial:
-        self.work += len(text) // 16
-        if self.work > BUDGET:
-            raise OverflowError
+        self.spend(len(text) // 16)
         self.atoms.add(text)
         return {(text,): Fraction(1)}
 
     def text(self, node: Expression) -> str:
         terms = sorted((key, c) for key, c in self.of(node).items() if c)
-        self.work += sum(len(atom) for key, _ in terms for atom in key) // 16
-        if self.work > BUDGET:
-            raise OverflowError
+        self.spend(sum(len(atom) for key, _ in terms for atom in key) // 16)
         return "+".join("*".join((f"{c.numerator:x}/{c.denominator:x}", *key)) for key, c in terms)
 
 

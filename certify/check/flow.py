@@ -146,7 +146,7 @@ class Flow:
         return self._coarse.solve(self._start(self._coarse, reach), h, self._coarse.accuracy * 3 // 4)
 
     def approx_growth(self, tube: list[Model]) -> float:
-        """The factor by which the next step should differ, for short series and for a tube that grows little."""
+        """A factor for the next step that keeps the series short and the growth of the tube small."""
         accuracy, order = self._coarse.accuracy, len(tube[0].coefficients) - 1
         calm = (RATE + accuracy / 64) / max(self._coarse.approx_rate, 0.1)
         return min(2 ** (accuracy / order - 1 / ORDER), max(calm, 0.25))
@@ -170,7 +170,8 @@ class Flow:
         ]
         ends = [model.at(near) for model in path]
         self.centre = [middle for middle, _ in ends]
-        leg = Leg(1, *([[x[k] for x in row] for row in rows] for k in (0, 1)), [r for _, r in ends], [])
+        middles, radii = ([[x[k] for x in row] for row in rows] for k in (0, 1))
+        leg = Leg(1, middles, radii, [radius for _, radius in ends], [])
         while self._legs and self._legs[-1].steps == leg.steps:
             leg = _join(self._legs.pop(), leg, self.bits)
         before = self._legs[-1].reach if self._legs else self._reach

@@ -57,7 +57,7 @@ def contributions(node: Expression, outside: Monomial) -> list[Monomial]:
 
 
 def require_periodic(node: Expression, frequency: Expression) -> None:
-    """Raise Malformed unless every t is in a sin or cos of a whole multiple of frequency * t, plus a constant."""
+    """Raise Malformed unless every t is in a sin or cos of k * frequency * t + constant, with k whole."""
     if "t" not in node.names:
         return
     if node.op == "name":

@@ -35,7 +35,7 @@ def tree(op: str, *args: Expression) -> Expression:
 
 
 def bottom_up(node: Expression) -> list[Expression]:
-    """The node after its subexpressions that are not constant. Taken in this order, they need no deep recursion."""
+    """The node after its non-constant subexpressions. In this order they need no deep recursion."""
     nodes = [node]
     for parent in nodes:
         nodes += [arg for arg in parent.args if arg.names]

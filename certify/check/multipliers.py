@@ -106,7 +106,7 @@ def enclose_eigenvalues(
 ) -> list[Box]:
     """One box for each eigenvalue, counted with multiplicity, of a real matrix with this determinant.
 
-    The discs |z - z_i + W_i| <= (d - 1) |W_i| hold all eigenvalues, and m discs that meet no others hold exactly m.
+    The discs |z - z_i + W_i| <= (d - 1) |W_i| hold them all, and m discs that meet no others hold m.
     """
     discs: list[Box] = []
     clusters: list[list[int]] = []
@@ -158,7 +158,7 @@ def _approx_points(rectangles: Sequence[Rectangle], bits: int) -> list[Box]:
     for i, (re, im) in enumerate(rectangles):
         size = max(re.upper - re.lower, im.upper - im.lower, abs(re.upper) / 2 ** (bits // 2)) or Fraction(1)
         turn = (0.4 + 0.9j) ** (i + 1) / 16
-        parts = (sum(re) / 2 + size * Fraction(turn.real), sum(im) / 2 + size * Fraction(turn.imag))
+        parts = [(a + b) / 2 + size * Fraction(shift) for (a, b), shift in ((re, turn.real), (im, turn.imag))]
         points.append(Box(*(Interval.of(part, bits).middle() for part in parts)))
     return points
 

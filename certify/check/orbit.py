@@ -123,7 +123,7 @@ def isolate(problem: Problem, precision: Precision) -> tuple[Enclosure, Precisio
 
 
 def _holds(comparisons: Sequence[Comparison], values: Mapping[str, Interval], bits: int) -> bool | None:
-    """Whether a condition holds on the whole box, on none of it, or neither is known. All of it is evaluated."""
+    """Whether a condition holds on all of the box or on none of it; else None. Every side is evaluated."""
     sides = [(evaluate(one.difference, values, bits), one.strict) for one in comparisons]
     if any(x.hi <= 0 if strict else x.hi < 0 for x, strict in sides):
         return False
@@ -183,7 +183,7 @@ def _require_sense(system: System, claims: Claims, times: Sequence[Fraction]) ->
 
 
 def verify_claims(system: System, claims: Claims, times: Sequence[Fraction], limits: Limits) -> Finding:
-    """Prove the theorem for one orbit, or raise NotVerified. `times` are hints, one for each box if unforced."""
+    """Prove the theorem for one orbit, or raise NotVerified. `times` are the hints of the witness."""
     _require_sense(system, claims, times)
     field = Field(system, [average.integrand for average in claims.averages], limits)
     precision = first_precision(field, claims, limits)

@@ -63,7 +63,7 @@ def first_precision(field: Field, claims: Claims, limits: Limits) -> Precision:
 def for_hard_return(
     precision: Precision, box: Sequence[Interval], image: Sequence[Interval]
 ) -> Precision | None:
-    """More precision for one return, if its centre came back with an error that is not small beside its box."""
+    """More precision for one return, if its centre came back with an error near the size of its box."""
     shortfall = max((value - value).top - (side - side).top for side, value in zip(box, image)) + 2
     extra = min(shortfall, 64) + SLOPE_GUARD
     return Precision(*(bits + extra for bits in precision)) if shortfall > 0 else None
@@ -82,7 +82,7 @@ def retries(precision: Precision, limits: Limits) -> Iterator[Precision]:
 
 
 def refinements(precision: Precision, claims: Claims, limits: Limits) -> Iterator[Precision]:
-    """The precisions at which to enclose an isolated orbit more tightly: up to what the multipliers need, and on.
+    """Precisions at which to enclose the orbit more tightly: up to what the multipliers need, and on.
 
     The smallest multiplier comes from the determinant, so only its relative width counts.
     """

@@ -68,7 +68,7 @@ def _survey(document: Any, limits: Limits) -> None:
 
 
 def read_document(data: bytes, limits: Limits = DEFAULT_LIMITS) -> dict[str, Any]:
-    """Read a file as far as all kinds agree: strict JSON, with the known `format` and `version`, and a `kind`."""
+    """Read what all kinds share: strict JSON, the known `format` and `version`, and a `kind`."""
     limits.require("file_bytes", len(data), "the size of the file")
     limits.require("values", sum(map(data.count, (b",", b"[", b"{"))), "the number of values in the file")
     try:

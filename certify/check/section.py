@@ -26,7 +26,7 @@ class Chart:
     """The variables `free` are coordinates on the section. For a forced system they are all the variables."""
 
     def __init__(self, system: System, box: Sequence[Bounds], bits: int, solved: int | None = None) -> None:
-        """The variable `solved` must have a_i != 0 (condition C1). If it is not given, `box` guides the choice."""
+        """The variable `solved` must have a_i != 0 (condition C1). By default `box` guides the choice."""
         names, g = system.variables, system.section
         self.free, self.solved, self.bits = list(range(len(names))), -1, bits
         self.level: Fraction | None = None  # the value of the solved variable, if it is a rational constant

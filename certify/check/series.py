@@ -90,7 +90,7 @@ class Stepper:
         return [Model(coefficients, error, self.bits) for coefficients, error in zip(series, errors)]
 
     def _polynomials(self, start: Mapping[int, Ball], h: int, shift: int, max_order: int) -> list[list[int]]:
-        """The Taylor recurrence, exact but for one rounding down of each coefficient, for the step h / 2^shift.
+        """The Taylor recurrence for the step h / 2^shift, exact but for rounding each coefficient down.
 
         All results have the same length N + 1. The coefficient N of an auxiliary node is 0.
         """

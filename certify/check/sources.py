@@ -206,7 +206,7 @@ def collect(
     Every difference from a SHA256SUMS in a folder or archive is appended to `notes`.
     """
     notes = [] if notes is None else notes
-    for path in dict.fromkeys(map(os.fspath, paths)):
+    for path in dict.fromkeys(os.fspath(one) for one in paths):
         if not os.path.isdir(path) and not path.lower().endswith(".zip"):
             yield read_file(path, limits)
             continue

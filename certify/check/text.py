@@ -59,10 +59,11 @@ def summary(claims: Claims) -> str:
 def theorem(system: System, claims: Claims) -> tuple[str, ...]:
     """The theorem of section 5 of the format, from the numbers as they were read."""
     p, forced = len(claims.points), system.frequency is not None
+    crossings = counted(p, "crossing")
     lines = [
-        f"There is exactly one solution of period {p} tau, tau being the forcing period, that at t = 0, tau, ..."
+        f"With tau the forcing period, exactly one solution of period {p} tau, at t = 0, tau, ...,"
         if forced
-        else f"There is exactly one periodic orbit that has exactly {counted(p, 'crossing')} in a minimal period and",
+        else f"There is exactly one periodic orbit with exactly {crossings} in a minimal period that",
         "passes through the certificate's boxes in their order. These lie within:",
     ]
     for k, box in enumerate(claims.points[:SHOWN]):

@@ -65,7 +65,7 @@ def in_order(mapper: Mapper, function: Callable[[Any], Any], tasks: Iterable[Any
 
 
 def spread(function: Callable[[Any], Any], tasks: Iterable[Any], jobs: int | None) -> Iterator[Any]:
-    """Like map, in up to `jobs` processes and with few tasks in memory. If the processes fail, it goes on alone."""
+    """Like map, in up to `jobs` processes, with few tasks in memory. If they fail, it goes on alone."""
     rest = iter(tasks)
     first = list(islice(rest, jobs or available_cores()))
     rest = chain(first, rest)
