@@ -8,6 +8,7 @@ from certify.publish.markup import Code, Sentence, Span
 from certify.publish.quantities import by_modulus, lyapunov_exponent
 from certify.publish.statement import Clause, Statement
 from certify.publish.wide_theorems import census_theorem, family_theorem
+from certify.terminal import counted
 
 
 def theorem(certificate: Certificate, digits: int | None = None) -> Statement:
@@ -49,8 +50,8 @@ def _existence(certificate: Certificate, digits: int | None) -> Clause:
     which = "the following" if digits is None else "the certificate's"
     where = f"{which} box" if len(boxes) == 1 else f"{which} boxes, in their order"
     if clauses.is_forced(certificate.document):
-        start = f"There is exactly one solution that closes up after {clauses.crossings(len(boxes))}, "
-        sentence = f"{start}from time 0 on, in {where}"
+        repeats = f"repeats after {counted(len(boxes), 'forcing period')}"
+        sentence = f"There is exactly one solution that {repeats} and, from time 0 on, crosses in {where}"
     else:
         sentence = (
             f"There is exactly one periodic orbit with {clauses.crossings(len(boxes))} a period in {where}"

@@ -16,7 +16,7 @@ from certify.publish.figures.sheet import FONT
 from certify.terminal import safe
 
 _CHARACTERS_AN_INCH = 14
-_LONGEST_NAME = 40
+_LONGEST_NAME, _LONGEST_SPELLED_WORD = 40, 16
 _MOST_TITLE_LINES = 4
 
 
@@ -42,7 +42,7 @@ def proved(name: str, bounds: Interval, digits: int) -> str:
 
 def word(label: str, longest: int) -> str:
     """An orbit's label in at most about `longest` characters: runs of a letter become powers."""
-    if len(label) > longest and label.isascii() and label.isalpha():
+    if len(label) > min(longest, _LONGEST_SPELLED_WORD) and label.isascii() and label.isalpha():
         runs = [(letter, len(list(run))) for letter, run in groupby(label)]
         if sum(1 + len(str(count)) * (count > 1) for _, count in runs) <= longest:
             return "".join(letter + (f"$^{{{count}}}$" if count > 1 else "") for letter, count in runs)

@@ -125,7 +125,7 @@ def _columns(count: int) -> int:
     """A grid that is somewhat wider than tall, with few empty places."""
     least = min(math.ceil(math.sqrt(count)), _MOST_COLUMNS)
     return min(
-        range(least, min(least + 2, _MOST_COLUMNS) + 1), key=lambda columns: -count % columns + columns
+        range(least, min(least + 2, _MOST_COLUMNS) + 1), key=lambda columns: 2 * (-count % columns) + columns
     )
 
 
