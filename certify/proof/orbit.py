@@ -35,7 +35,7 @@ class Effort(NamedTuple):
 
 
 EFFORTS = (
-    Effort(18, 25, 73, 1),
+    Effort(18, 32, 73, 1),
     Effort(23, 50, MOST_BITS, 1),
     Effort(36, 100, 140, 1),
     Effort(70, 180, 240, 2),
