@@ -34,6 +34,7 @@ def text_lines(data: bytes) -> list[str]:
     sample = text[:10_000]
     if len(_CONTROL.findall(sample)) > 3 + len(sample) / 20:
         raise InputError("is not a text file")
+    text = text.replace("\0", " ")  # the padding of fixed-width exports
     return ["" if line.lstrip().startswith("```") else line for line in re.split("\r\n|\r|\n", text)]
 
 

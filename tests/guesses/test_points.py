@@ -19,7 +19,7 @@ FORMS = {
     "utf-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
     "utf-16 without a mark": CLEAN.encode("utf-16-le"),
     "windows encoding": ("Orbites périodiques\n" + CLEAN.replace("-", "–")).encode("cp1252"),
-    "padded with NUL": CLEAN + "\0" * 300,
+    "padded with NUL": CLEAN.replace("27", "27\0") + "\0" * 300,
     "decimal commas": "sep=;\n" + CLEAN.replace(",", ";").replace(".", ","),
     "quoted decimal commas": 'x,y,z,T\n"-13,76","-19,58",27,"1,559"\n"-12,6","-16,97",27,"2,306"\n',
     "decimal commas and spaces": BARE.replace(".", ","),
@@ -101,7 +101,7 @@ def test_a_label_is_kept_and_is_no_word(saved):
         ("1,2,3,-4", "not a positive"),
         ("1,5,2,5,3,5,4,5", "8 cells for 4 columns"),
         ('"1,234",2,3,4', "ambiguous"),
-        ("1\0,2,3,4", "not a finite number"),
+        ("1\0 5,2,3,4", "not a finite number"),
         ("a,b,c,d", "x is 'a'"),
     ],
 )
