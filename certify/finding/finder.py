@@ -11,7 +11,7 @@ from certify.finding import guessing
 from certify.finding.explanations import why_no_orbit
 from certify.finding.floats import labeller_of, letter_numbers, plane_of, spell
 from certify.finding.guessing import Lead
-from certify.finding.hunt import Hunt
+from certify.finding.hunt import Hunt, require_within_limits
 from certify.finding.scene import sectioned, survey_of, with_clear_samples
 from certify.finding.values import Candidate, Failure, Findings, GuessOutcome, Progress, SearchRequest
 from certify.system import System
@@ -77,8 +77,7 @@ def _follow(
 def _require_sensible(system: System, request: SearchRequest) -> None:
     if request.method not in ("auto", "window", "words"):
         raise InputError(f"the method must be auto, window or words, not {request.method!r}")
-    if request.max_length is not None and request.max_length < 1:
-        raise InputError("the greatest length must be at least 1")
+    require_within_limits(system, request)
     if request.method == "words" and not system.symbols:
         raise InputError(f"--method words needs [symbols], and {system.name} has none")
     if request.method == "words" and request.trajectory is not None:

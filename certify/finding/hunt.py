@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from certify.errors import InputError
 from certify.finding.explanations import why_no_crossing, why_no_orbit, why_no_word
 from certify.finding.floats import letter_numbers, plane_of, spell
 from certify.finding.scene import sampling_of
@@ -109,7 +110,7 @@ class Hunt:
 
     def _all_lengths(self) -> None:
         letters, request = len(self.system.symbols), self.request
-        lengths = range(1, min(request.longest, LONGEST_ARC) + 1)
+        lengths = range(1, request.longest + 1)
         worded = [length for length in lengths if letters and letters**length <= MOST_LETTERS]
         self.found.plan(sum(letters**length // length for length in worded))
         lacking = []
@@ -119,9 +120,6 @@ class Hunt:
                 break
         for words in lacking:
             self.missing += spell(self.system, words[self.found.lacks(words)])
-        if request.longest > LONGEST_ARC or (letters and len(worded) < len(lengths) and request.max_length):
-            reason = "there are too many to try them all. Ask for those that you need with --word or --guess"
-            self.failures.append(Failure(f"Orbits longer than {len(worded or lengths)}", f"{reason}."))
         if request.method == "auto":
             self._attracting_cycle()
         elif not self.found.outcomes[Outcome.DEGENERATE]:
@@ -196,6 +194,17 @@ class Hunt:
                 self.system, found, word, self._tailor.guess(word), found.label(self._returns)
             )
         self.failures.append(Failure(_brief(text), f"{reason}."))
+
+
+def require_within_limits(system: System, request: SearchRequest) -> None:
+    """Refuse a length up to which the orbits cannot all be sought."""
+    letters = len(system.symbols) if request.method != "window" else 0
+    limit = max(length for length in range(1, LONGEST_ARC + 1) if letters**length <= MOST_LETTERS)
+    if request.max_length is not None and not 1 <= request.max_length <= limit:
+        raise InputError(
+            f"the greatest length must be from 1 to {limit} for {system.name}. "
+            "Ask for longer orbits one by one, with --word or --guess"
+        )
 
 
 def _brief(word: str) -> str:

@@ -95,6 +95,7 @@ def test_the_papers_settings_cut_once_a_loop():
         ({"window": -1.0}, "positive"),
         ({"method": "magic"}, "method"),
         ({"max_length": 0}, "length"),
+        ({"max_length": 24}, "1 to 23"),
         ({"words": ("LX",)}, "not a word"),
     ],
 )
