@@ -133,12 +133,13 @@ class _Writer:
         return self._functions[name, argument]
 
     def finish(self) -> Tape:
-        code, terms = [], []
+        code = []
+        terms: list[tuple[tuple[int, int], float]] = []
         for kind, result, form in self._instructions:
             code.append((kind, result * taylor.TERMS, len(terms), len(terms) + len(form)))
             terms.extend(form.items())
         operands = np.array([term for term, _ in terms], dtype=np.intp).reshape(-1, 2) * taylor.TERMS
-        weights = np.array([weight for _, weight in terms], dtype=float)
+        weights = np.array([weight for _, weight in terms], dtype=np.float64)
         return Tape(np.array(code, dtype=np.intp), operands, weights, self._rows, self._count)
 
     def _slope(self, name: str, argument: int, value: Form) -> Form:

@@ -20,6 +20,8 @@ SAMPLES_PER_TURN = 150
 TURNS = 8000
 PIECE = 60_000  # samples that are held at once
 
+Piece = np.ndarray | tuple[np.ndarray, np.ndarray]  # of a trajectory: its first point, or times and samples
+
 
 class Sampling(NamedTuple):
     """The window's settings, in time units."""
@@ -81,7 +83,7 @@ def clear_stride(points: np.ndarray) -> int:
 
 def window_arcs(
     section: ReturnMap,
-    source: np.ndarray | tuple[np.ndarray, np.ndarray],
+    source: Piece,
     sampling: Sampling,
     max_length: int,
     jobs: int,
@@ -89,7 +91,7 @@ def window_arcs(
     """The quasi-periodic arcs of the solution from a point, or of samples (times, points)."""
     size = max(PIECE, round(min(2 * max_length * sampling.window / sampling.dt, 1e6)))
 
-    def arcs(piece: tuple[np.ndarray, np.ndarray] | np.ndarray) -> Arcs:
+    def arcs(piece: Piece) -> Arcs:
         if isinstance(piece, tuple):
             times, points = piece
         else:
@@ -100,7 +102,9 @@ def window_arcs(
         )
         return window.quasi_periodic_arcs(section, path, max_length)
 
-    pieces = _slices(*source, size) if isinstance(source, tuple) else _starts(section, source, sampling, size)
+    pieces: Iterator[Piece] = (
+        _slices(*source, size) if isinstance(source, tuple) else _starts(section, source, sampling, size)
+    )
     return join(list(in_threads(arcs, pieces, jobs)))
 
 

@@ -117,7 +117,7 @@ def _findings(hunt: Hunt, landed: list[tuple[Lead, Orbits | None]]) -> Findings:
             candidate = by_length[length][
                 position_of(found.orbits[length], orbit.cycles[0], found.section.flow.scale)
             ]
-        outcome, failure = guessing.report(lead, candidate, candidate and guessed.get(candidate))
+        outcome, failure = guessing.report(lead, candidate, guessed.get(candidate) if candidate else None)
         outcomes.append(outcome)
         failures += [failure] if failure else []
         if candidate is not None:
