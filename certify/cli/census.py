@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )  # fmt: skip
     group.add_argument(
         "--max-flight-time", metavar="T",
-        help="count only orbits that take at most T from each crossing to the next; the certificate states it",
+        help="count only orbits that take at most T from each crossing to the next, and state this bound",
     )  # fmt: skip
     group.add_argument(
         "--digits", type=options.positive_integer, default=DEFAULT_DIGITS, metavar="D",
@@ -76,6 +76,7 @@ def run(args: argparse.Namespace) -> int:
     if stored.reason:
         note(stored.reason)
     if stored.status == "conflict":
+        note("To replace it, add --force. Or choose another --out.")
         return BAD_INPUT
     say(f"Certificate: {stored.path}, with {counted(len(census.document['witness']['tiles']), 'tile')}.")
     return 0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
 
@@ -12,7 +12,7 @@ from certify.campaign import open_executor
 from certify.campaign.executor import WORKER_LOST
 from certify.campaign.labels import label
 from certify.campaign.runlog import end_entry, failure_entry, log_fruitless, search_entries, start_entry
-from certify.certificate.folder import Folder
+from certify.certificate.folder import Folder, require_suitable
 from certify.certificate.naming import rational_text
 from certify.cli import BAD_INPUT, NOT_PROVED, options
 from certify.cli.finding import read_request, search
@@ -36,8 +36,7 @@ def prove_families(args: argparse.Namespace, original: System, settings: Setting
     anchors = anchor_systems(settings.system.with_parameters(own), name, lower, upper)
     span = f"{rational_text(lower)}..{rational_text(upper)}"
     out = args.out or options.folder_for(original, anchors[0], ranges={name: span})
-    if original.section is not None or original.frequency is not None:
-        Folder(out, anchors[0], varied=name)  # refuses the wrong folder now, rather than after the search
+    require_suitable(out, anchors[0], name)
     findings = _search(anchors, name, read_request(args, anchors[0]))
     if not findings.candidates:
         log_fruitless(out, findings, options.recorded(args))
@@ -54,6 +53,7 @@ def prove_families(args: argparse.Namespace, original: System, settings: Setting
     say(f"{proved}{shortfall}.{f' Certificates in {out}.' if rows else ''}")
     expected = as_expected(args.expect, len(rows))
     if statuses["conflict"]:
+        note("To replace files that do not state what was asked, add --force. Or choose another --out.")
         return BAD_INPUT
     return 0 if expected and not findings.failures and not statuses["failed"] else NOT_PROVED
 
@@ -71,7 +71,7 @@ def _search(anchors: list[System], name: str, request: SearchRequest) -> Finding
 def _prove_all(
     args: argparse.Namespace,
     follow: Callable[[Candidate], Family | str],
-    candidates: list[Candidate],
+    candidates: Sequence[Candidate],
     folder: Folder,
     parameter: str,
 ) -> tuple[list[tuple[str, ...]], Counter[str]]:

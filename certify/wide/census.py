@@ -137,7 +137,7 @@ class _Count:
         """The orbit to list for this item, if it counts for certain (N3)."""
         tiles = [atlas.boxes[k] for k in item.tiles]
         if isinstance(item, Doubt):
-            trouble = "may exist, but is neither isolated nor excluded. A multiplier may be near 1, as at a bifurcation."
+            trouble = "may exist, but is neither isolated nor excluded. A multiplier may be near 1."
             return _Open(self._about(item.boxes, trouble), tiles)
         try:
             orbit = self._roll.identify(item)

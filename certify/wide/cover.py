@@ -38,7 +38,7 @@ def cover(tiler: Tiler, boxes: Sequence[Box], mapper: Mapper, progress: Progress
         step, stack = (tiler.survey, unseen) if unseen else (tiler.prove, designs)
         batch, stack[-size:] = stack[-size:], []
         size = min(2 * size, _LARGEST_BATCH)
-        for _, outcome in zip(batch, mapper(step, batch), strict=True):
+        for waiting, outcome in zip(reversed(range(len(batch))), mapper(step, batch), strict=True):
             if isinstance(outcome, Tile):
                 result.tiles.append(outcome)
             elif isinstance(outcome, Design):
@@ -48,7 +48,7 @@ def cover(tiler: Tiler, boxes: Sequence[Box], mapper: Mapper, progress: Progress
             else:
                 unseen += halves(outcome.box, outcome.axis)
                 size = _SMALLEST_BATCH
-            total = len(result.tiles) + len(unseen) + len(designs)
+            total = len(result.tiles) + len(unseen) + len(designs) + waiting
             if progress is not None:
                 progress(len(result.tiles), total)
         if total > MAX_TILES:

@@ -62,7 +62,7 @@ def covered(box: Box, cover: Iterable[Box]) -> bool:
 
 
 def in_interior(box: Box, region: Sequence[Box]) -> bool:
-    """Whether `box` lies in the interior of the union of `region`: whether a slightly larger box is covered."""
+    """Whether `box` lies in the interior of the union of `region`: whether a larger box is covered."""
     gaps = [
         abs(end - face)
         for other in region

@@ -103,7 +103,7 @@ class Atlas:
         raise NotProved(f"More than {MAX_PATHS:,} paths leave one tile. Try a smaller --max-length.")
 
     def _steps_to(self, first: int, most: int) -> dict[int, int]:
-        """For each tile from `first` on, the least number >= 1 of steps to `first`, if that is at most `most`."""
+        """For each tile from `first` on, the least number of steps to `first`, if it is 1 to `most`."""
         steps: dict[int, int] = {}
         front = {first}
         for count in range(1, most + 1):

@@ -29,6 +29,14 @@ _APPROX: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, "arctan" if name == "atan" else name) for name in FUNCTIONS},
 }
 
+# For each function with singularities: the argument of the series that models it, and that series' radius.
+_SERIES: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
+    **dict.fromkeys(("inv", "log", "sqrt"), (np.positive, abs)),
+    "atan": (np.positive, lambda c: np.hypot(1, abs(c))),
+    "tan": (np.cos, abs),
+    "tanh": (np.cosh, abs),
+}
+
 
 class Equations:
     """The inputs of `program` are the `size` coordinates of the state, then the `free` parameters."""
@@ -107,6 +115,17 @@ class Equations:
         for row, node in enumerate(outputs):
             result[row] = values[node]
         return result
+
+    def approx_crowding(self, circle: np.ndarray, parameters: np.ndarray) -> float:
+        """The largest ratio rho / R in (W4) over a step, given its states at the roots of unity in tau."""
+        nodes = [node for node in self.program.nodes if node.op in _SERIES]
+        arguments = self.approx_values(tuple(node.args[0] for node in nodes), circle, parameters)
+        ratios = [0.0]
+        for node, values in zip(nodes, arguments, strict=True):
+            inner, radius = _SERIES[node.op]
+            series = np.fft.fft(inner(values)) / len(values)
+            ratios.append(abs(series[1:]).sum() / radius(series[0]))
+        return float(np.nan_to_num(np.max(ratios), nan=np.inf))
 
     def approx_embed(self, points: np.ndarray, parameters: np.ndarray) -> np.ndarray:
         """`embed` in complex floats."""

@@ -109,7 +109,7 @@ def enclose_return(
 
 
 def exclude_return(equations: Equations, start: Sequence[TaylorModel], plan: Plan, limit: Fraction) -> None:
-    """Prove that no real solution from `start` has a crossing at a time in (0, `limit`], or raise NotProved."""
+    """Prove that no real solution from `start` has a crossing in the times (0, `limit`], or raise."""
     progress = _cruise(equations, start, (), plan)
     if progress.phase is Phase.ARRIVING or not progress.time.real_range() > ball(limit):
         raise NotProved("solutions may return at about the longest flight time allowed")

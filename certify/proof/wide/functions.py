@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterable, Sequence
 from flint import acb, arb
 
 from certify.errors import NotProved
-from certify.proof.balls import ball
-from certify.proof.wide.model import PRODUCT_BITS, TaylorModel
+from certify.proof.balls import approx_log2, ball
+from certify.proof.wide.model import GUARD_BITS, PRODUCT_BITS, TaylorModel
 from certify.system.program import ARITHMETIC, Program
 
 MAX_TERMS = 60
@@ -27,7 +27,9 @@ def _compose(rest: TaylorModel, coefficient: Series, tail: Series) -> TaylorMode
     terms = next((k for k in range(1, MAX_TERMS) if tail(k) <= negligible.upper()), MAX_TERMS)
     result = rest.like(coefficient(terms - 1))
     for k in reversed(range(terms - 1)):
-        result = result * rest + rest.like(coefficient(k))
+        needed = approx_log2(tail(k + 1)) - approx_log2(negligible)  # later terms need fewer bits
+        result = result.trimmed(int(min(PRODUCT_BITS, max(1, needed))) + GUARD_BITS) * rest
+        result += rest.like(coefficient(k))
     return result.widened(tail(terms))
 
 

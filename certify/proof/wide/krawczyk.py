@@ -13,7 +13,7 @@ from certify.proof.wide.patch import Patch, ball_box
 
 
 def krawczyk_image(patches: Sequence[Patch], boxes: Sequence[Box]) -> list[Box]:
-    """Enclose K = c - M G(c) + (I - M G'(X))(X - c), where X is the product of `boxes` and c its middle (W11).
+    """Enclose K = c - M G(c) + (I - M G'(X))(X - c), for the product X of `boxes`, with middle c (W11).
 
     Every zero of G in X lies in K. If K lies in the interior of X, then G has exactly one zero in X.
     Both hold for each value of the patches' parameters. M may be any matrix: a poor one only widens K.

@@ -171,7 +171,9 @@ def _gaps(one: Tube, other: Tube) -> list[tuple[Surface, arb]]:
     """For each coordinate, the difference of the centres and the sum of the radii."""
     return [
         (
-            Surface(TaylorModel.polynomial(1, 0, [x - y for x, y in zip_longest(a, b, fillvalue=0)])),
+            Surface(
+                TaylorModel.polynomial(1, 0, [x - y for x, y in zip_longest(a, b, fillvalue=Fraction(0))])
+            ),
             ball(r + q),
         )
         for a, b, r, q in zip(one.centre, other.centre, one.radii, other.radii, strict=True)

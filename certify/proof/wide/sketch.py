@@ -22,6 +22,7 @@ MAX_STEPS = 2000
 MAX_PICARD_PASSES = 40
 MAX_LANDING_PASSES = 12
 STIFFNESS = 3.0  # the most that a step's length times the Jacobian's spectral radius may be
+CROWDING = 0.3  # the share of its radius of convergence that a function's series may use
 ROUNDING = 2e-15
 
 _NODES = np.exp(2j * np.pi * np.arange(TERMS) / TERMS)
@@ -51,7 +52,7 @@ def approx_flight(
     for _ in range(MAX_STEPS):
         length = min(length, _stiff_length(equations, state, parameters), 1.001 * limit - elapsed)
         series = _picard(equations, state, parameters, length, sizes)
-        excess = np.inf if series is None else _tail(series, sizes) / tolerance
+        excess = np.inf if series is None else _excess(equations, series, parameters, sizes, tolerance)
         if series is not None and excess <= 1:
             share = _crossing(equations, series, parameters, first=elapsed == 0)
             if share is not None:
@@ -103,6 +104,14 @@ def _picard(
         if (change <= ROUNDING * approx_sizes(np.maximum(sizes, abs(values[:, :, 0]).max(axis=1)))).all():
             return _TO_SERIES @ values
     return None
+
+
+def _excess(
+    equations: Equations, series: np.ndarray, parameters: np.ndarray, sizes: np.ndarray, tolerance: float
+) -> float:
+    """Above 1 if the step is too long. It grows about as the last terms of the series do."""
+    crowding = equations.approx_crowding(series[:, :, 0] @ _TO_NODES.T, parameters[:, :1]) / CROWDING
+    return max(_tail(series, sizes) / tolerance, min(crowding, 1e3) ** (TERMS - 2))
 
 
 def _tail(series: np.ndarray, sizes: np.ndarray) -> float:

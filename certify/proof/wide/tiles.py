@@ -35,7 +35,7 @@ class Tile(NamedTuple):
 
 
 class Design(NamedTuple):
-    """How to model `box`: on which domain, and with which monomials. `axis` is the side to halve on failure."""
+    """On which domain and with which monomials to model `box`, and the side to halve on failure."""
 
     box: Box
     domain: Box

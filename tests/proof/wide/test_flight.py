@@ -144,3 +144,15 @@ def test_a_remainder_allows_for_the_spread_and_the_defect():
         remainder = remainder.advanced([(arb(1), arb(1))], [arb(1)], arb(1 / 64), [arb(100)])
     truth = 1.5 * arb(2).exp() - 0.5
     assert truth < remainder.bounds()[0] < 1.1 * truth
+
+
+def test_steps_are_short_enough_for_the_series_of_a_quotient():
+    """The quotient is 1, so the solutions alone would allow steps that its series cannot take."""
+    one = "(0.1 + x^2)/(0.1 + x^2)"
+    equations = Equations(System("rotation", ("x", "y"), {}, (f"-y*{one}", "x"), Section("y = 0")), ["x"])
+    centre, samples = Fraction(5, 4), lattice((1,), 2)
+    strides = approx_strides(equations, 1.25 + samples.points / 4096, np.zeros((0, samples.points.shape[1])))
+    start = equations.embed([TaylorModel.polynomial(1, 0, [centre, Fraction(1, 4096)])], ())
+    flight = enclose_return(equations, start, (), approx_plan(strides, samples, 1e-12))
+    assert flight.time.real_range().contains(2 * arb.pi())
+    assert flight.time.error < 1e-7

@@ -176,7 +176,7 @@ def test_pickling_is_exact(model):
 @examples
 @given(models(), st.floats(-0.95, 0.95), reals, st.integers(0, 30))
 def test_a_surface_encloses_values_and_slopes(model, x, y, power):
-    """The function is the polynomial plus the remainder times xi_0^power, which no real bound could handle."""
+    """The function is the polynomial plus the remainder times xi_0^power, which is steep at the rim."""
     model = model.at_time(1)
     surface, xi = Surface(model), [arb(x), arb(y)]
     with precision(300):
