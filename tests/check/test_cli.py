@@ -36,7 +36,7 @@ def folder(make, tmp_path, monkeypatch):
     folder = tmp_path / "certificates"
     folder.mkdir()
     for name, z in zip("abc", (-1, 0, 1), strict=True):
-        document = make.circle({"z": "(z - z^3)/2"}, [z], [exp(-2 * pi if z else pi)], digits=8)
+        document = make.circle({"z": "(z - z^3)/2"}, [z], [exp(-2 * pi if z else pi)], digits=18)
         document["system"]["name"] = "Hopf–σ"
         (folder / f"{name}.json").write_text(json.dumps(document))
     write_sums(folder)
@@ -173,7 +173,7 @@ def test_every_built_in_system_file_is_read(root):
 
 
 def test_different_systems_are_not_added_up(folder, check, make):
-    (folder / "d.json").write_text(json.dumps(make.circle(digits=8)))
+    (folder / "d.json").write_text(json.dumps(make.circle(digits=18)))
     write_sums(folder)
     code, out = check("--expect", 4)
     assert code == 1

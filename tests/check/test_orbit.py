@@ -268,7 +268,7 @@ def test_an_average_must_be_defined_on_the_whole_orbit(make):
 
 
 def test_a_solution_that_blows_up(make):
-    make.refused(make.certificate({"x": "x^2", "y": "1"}, [[1, "0"]], 5, [1], digits=6), "blow up")
+    make.refused(make.certificate({"x": "x^2", "y": "1"}, [[1, "0"]], 5, [1], digits=6), "singularity")
 
 
 def test_a_multiplier_on_the_unit_circle_has_no_unstable_dimension(make):
