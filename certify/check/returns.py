@@ -11,6 +11,7 @@ from .expression import evaluate
 from .flow import Field, Flow, Precision
 from .functions import pi
 from .interval import Interval
+from .limits import Limits
 from .section import Chart, dot, first_crossing, narrow
 from .series import Model, interval
 from .text import approximately
@@ -91,17 +92,25 @@ def _end_within(flow: Flow, tube: list[Model], h: Fraction, period: Interval | N
     return s
 
 
+def _require_pace(limits: Limits, steps: int, done: Fraction, lately: Fraction) -> None:
+    """Give up a flight of which `steps` have `done` too small a part, or the last PACE of them `lately`."""
+    limits.require("steps", int(steps / done), "the number of steps that one flight needs")
+    if lately * limits.steps < PACE:
+        raise Undecided("the steps stall, as they do near a singularity (--limit steps=N allows more)")
+
+
 def _fly(
     flow: Flow, hint: Fraction, period: Interval | None
 ) -> tuple[list[Model], list[Model], Interval, Fraction]:
     """Advance to the step in which the flights end. Gives its tube and path, the times s, and its length."""
     h, failures, doubts, steps = _approx_step(hint, 1 / 32), 0, 0, 0
-    shortest, longest = hint * SHORTEST, 2 * hint
+    shortest, longest, mark = hint * SHORTEST, 2 * hint, flow.time
     while flow.time < longest:
         steps += 1
-        if steps % PACE == 0 or steps > flow.field.limits.steps:
-            forecast = max(steps, int(steps * hint / (flow.time + h)) if steps >= PACE else 0)
-            flow.field.limits.require("steps", forecast, "the number of steps that one flight needs")
+        flow.field.limits.require("steps", steps, "the number of steps that one flight needs")
+        if steps % PACE == 0:
+            _require_pace(flow.field.limits, steps, (flow.time + h) / hint, (flow.time - mark) / hint)
+            mark = flow.time
         try:
             tube = flow.tube(h)
             doubts += 1

@@ -43,9 +43,12 @@ def _in_processes(
             unanswered.popleft()
             yield result
     finally:
-        for worker in multiprocessing.active_children() if futures or unanswered else []:
-            if worker not in others:
+        if futures or unanswered:
+            pipe = getattr(getattr(pool, "_call_queue", None), "_reader", None)
+            for worker in set(multiprocessing.active_children()) - set(others):
                 worker.terminate()
+            if pipe is not None and sys.version_info < (3, 12):
+                pipe.close()  # or else shutdown may wait for ever for a large task to be sent
         pool.shutdown()
 
 

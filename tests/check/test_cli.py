@@ -213,10 +213,21 @@ def test_one_process_takes_over(monkeypatch, capsys, failing):
     assert "one process" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("python", [sys.executable, os.environ.get("OLDEST_PYTHON")])
+@pytest.fixture(params=["this", "oldest"])
+def python(request):
+    if request.param == "this":
+        return sys.executable
+    return os.environ.get("OLDEST_PYTHON") or pytest.skip("OLDEST_PYTHON does not name a Python 3.9")
+
+
+def test_workers_can_be_left_while_large_tasks_wait(root, python):
+    script = "from certify.check.workers import spread\n"
+    script += "results = spread(len, [bytes(10**7)] * 16, 2); print(next(results)); results.close()"
+    done = subprocess.run([python, "-S", "-c", script], cwd=root, capture_output=True, timeout=120)
+    assert (done.returncode, done.stdout.strip(), done.stderr) == (0, b"10000000", b"")
+
+
 def test_as_a_zip_application_on_a_bare_python(root, folder, tmp_path, python):
-    if python is None:
-        pytest.skip("OLDEST_PYTHON does not name a Python 3.9")
     with zipfile.ZipFile(tmp_path / "check.pyz", "w") as archive:
         archive.writestr(
             "__main__.py", "import sys, other\nif __name__ == '__main__': sys.exit(other.main())"

@@ -261,6 +261,12 @@ def test_a_singularity_on_the_orbit_counts_even_if_it_cancels(make, term):
     make.refused(document, "the solution from box 0")
 
 
+def test_a_flight_that_creeps_towards_a_pole_is_given_up(make):
+    document = forced(make, "1", 1)
+    document["system"]["equations"][0] += " + (x/x - 1)"
+    make.refused(document, "stall")
+
+
 def test_an_average_must_be_defined_on_the_whole_orbit(make):
     document = make.circle(digits=6)
     document["claims"]["averages"] = {"0/x": ["-1", "1"]}
