@@ -262,8 +262,8 @@ def test_a_singularity_on_the_orbit_counts_even_if_it_cancels(make, term):
 
 
 def test_a_flight_that_creeps_towards_a_pole_is_given_up(make):
-    document = forced(make, "1", 1)
-    document["system"]["equations"][0] += " + (x/x - 1)"
+    equations = {"x": "cos(t) - x + (x/x - 1)"}
+    document = make.certificate(equations, [[0.5]], 2 * pi, [exp(-2 * pi)], frequency="1", digits=12)
     make.refused(document, "stall")
 
 
