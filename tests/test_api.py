@@ -28,7 +28,7 @@ def test_a_certificate_shows_its_claims(lr):
     assert Fraction(3, 2) not in lr.period
     assert lr.points[0][2] == certify.Interval(Decimal(27), Decimal(27))
     assert complex(lr.multipliers[0]) == pytest.approx(4.712947)
-    assert float(lr.averages["z"]) == pytest.approx(23.42, abs=0.01)
+    assert float(lr.averages["z"]) == pytest.approx(23.0421, abs=1e-4)
     assert lr.system.parameters["b"] == "8/3"
 
 
@@ -124,7 +124,8 @@ def test_bad_arguments_are_named(options, cause):
 SCRIPT = """
 import certify
 print("started")
-print(*(certificate.word for certificate in certify.prove("lorenz", max_length=5, digits=10, jobs=2)))
+proved = certify.prove("lorenz", max_length=5, method="words", digits=10, jobs=2)
+print(*(certificate.word for certificate in proved))
 """
 
 

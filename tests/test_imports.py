@@ -94,6 +94,7 @@ def test_importing_the_checker_loads_nothing_else_of_the_project(python):
     [
         ("import certify", ("numpy", "numba", "flint", "jsonschema", "loky")),
         ("from certify.cli import main; main(['check', '--help'])", ("numpy", "numba", "flint")),
+        ("from certify.cli import main; main(['--help'])", ("numpy", "jsonschema", "loky", "tqdm")),
         ("from certify.cli import main; main(['prove', '--help'])", ("numba", "matplotlib")),
         ("import certify.campaign.jobs, certify.proof", ("certify.finding", "matplotlib", "certify.check")),
     ],

@@ -11,15 +11,13 @@ import difflib
 import importlib
 import io
 import os
-import signal
 import sys
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import NoReturn
 
 import certify
 from certify.campaign import SINGLE_THREADED
+from certify.cli.signals import interruptible
 from certify.errors import InputError, NotProved
 from certify.terminal import aligned, note, say
 
@@ -65,7 +63,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit code."""
     _prepare_process()
     try:
-        with _terminate_as_interrupt():
+        with interruptible():
             code = _dispatch(list(sys.argv[1:] if argv is None else argv))
             sys.stdout.flush()
             return code
@@ -148,16 +146,3 @@ def _prepare_process() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # Greek names on a console without them
-
-
-@contextmanager
-def _terminate_as_interrupt() -> Iterator[None]:
-    """Let SIGTERM, a batch system's notice, unwind the program as Ctrl-C does."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)

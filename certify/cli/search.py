@@ -63,7 +63,9 @@ def _as_csv(findings: Findings) -> str:
     parameters = [_parameter_cell(value) for value in system.parameters.values()]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["word", "length", "period", "source", *system.variables, *system.parameters])
+    names = [*system.variables, *system.parameters]
+    own = [f"orbit_{name}" if name in names else name for name in ("word", "length", "period", "source")]
+    writer.writerow(own + names)
     writer.writerows(
         [orbit.word, orbit.length, float(orbit.period), orbit.source, *orbit.points[0].tolist(), *parameters]
         for orbit in findings.candidates

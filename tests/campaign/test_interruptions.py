@@ -14,6 +14,11 @@ PROVE = ("prove", "--max-length", "7", "--digits", "10", "--method", "words")
 COMMAND = ("-m", "certify", *PROVE, "--jobs", 2, "--out", "out")
 
 
+def heed_ctrl_c():
+    """The tests may themselves be a background job, which ignores it."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def files(folder, pattern="*"):
     return {path.name: path.read_bytes() for path in folder.glob(pattern) if path.name != "runs.jsonl"}
 
@@ -28,7 +33,7 @@ def unbroken(tmp_path_factory):
 @pytest.fixture
 def under_way(spawn, tmp_path):
     """A run that has written its first certificates."""
-    run = spawn(*COMMAND, start_new_session=True)
+    run = spawn(*COMMAND, start_new_session=True, preexec_fn=heed_ctrl_c)
     while run.poll() is None and len(list(tmp_path.glob("out/*.json"))) < 3:
         time.sleep(0.005)
     assert run.poll() is None, run.communicate()
@@ -66,6 +71,7 @@ def test_a_signal_stops_the_run_cleanly(unbroken, under_way, resumes, send, numb
     resumes()
 
 
+@pytest.mark.slow
 def test_a_killed_run_leaves_no_worker_behind(unbroken, under_way, resumes):
     under_way.kill()
     under_way.communicate(timeout=300)  # the pipes close only when every worker has gone

@@ -7,6 +7,7 @@ import pytest
 
 LR_PERIOD = Decimal("1.5586522107161747275678702092126960705")  # Viswanath, Physica D 190 (2004)
 QUICK = ("--digits", 8, "--jobs", 1, "--out", "out")
+UP_TO_THREE = ("--max-length", 3, "--duration", 200, "--method", "window")
 
 
 @pytest.fixture
@@ -52,7 +53,7 @@ def test_the_default_folder_names_parameters_and_digits(cli, tmp_path):
 
 
 def test_a_catalogue_is_logged_with_each_source(prove, out):
-    assert prove("--max-length", 3, "--expect", 3).code == 0
+    assert prove(*UP_TO_THREE, "--expect", 3).code == 0
     assert set(files(out)) == {"LR.json", "LLR.json", "LRR.json", "SHA256SUMS"}
     orbits = {entry["word"]: entry for entry in log(out, "orbit")}
     assert orbits["LR"]["source"] == "window"
@@ -74,7 +75,7 @@ def test_no_mirror_integrates_both_images(prove, out):
 
 
 def test_a_file_does_not_depend_on_what_else_was_asked(prove, out, tmp_path):
-    prove("--max-length", 3)
+    prove(*UP_TO_THREE)
     assert prove("--word", "RRL", "--out", "alone").code == 0
     assert (tmp_path / "alone/LRR.json").read_bytes() == (out / "LRR.json").read_bytes()
 
@@ -151,10 +152,10 @@ def test_a_damaged_file_is_neither_resumed_nor_replaced_by_accident(prove, out, 
 
 
 def test_resume_proves_only_what_is_missing(prove, out):
-    prove("--max-length", 3)
+    prove(*UP_TO_THREE)
     whole = files(out)
     (out / "LRR.json").unlink()
-    assert (prove("--max-length", 3, "--resume", "--expect", 3).code, files(out)) == (0, whole)
+    assert (prove(*UP_TO_THREE, "--resume", "--expect", 3).code, files(out)) == (0, whole)
     assert log(out, "end")[-1]["statuses"] == {"resumed": 2, "written": 1}
 
 
@@ -192,12 +193,12 @@ def test_each_row_of_a_file_gets_its_outcome(prove, out, tmp_path):
 
 
 def test_the_search_s_file_is_read_back(cli, prove, out, tmp_path):
-    assert cli("search", "--max-length", 3, "--out", "found.csv").code == 0
+    assert cli("search", *UP_TO_THREE, "--out", "found.csv").code == 0
     header, *rows = (tmp_path / "found.csv").read_text().splitlines()
     assert header == "word,length,period,source,x,y,z,sigma,r,b"
     assert [row.split(",")[0] for row in rows] == ["LR", "LLR", "LRR"]
     assert prove("--guess", "found.csv", "--expect", 3).code == 0
-    assert prove("--max-length", 3, "--out", "direct").code == 0
+    assert prove(*UP_TO_THREE, "--out", "direct").code == 0
     assert files(out) == files(tmp_path / "direct")
 
 
