@@ -76,24 +76,25 @@ def bar_lifted() -> Iterator[None]:
 
 
 class _LogLines:
-    """Progress for a batch job's log."""
+    """Progress for a batch job's log. The time left is at the latest rate, as resumed orbits take none."""
 
     def __init__(self, description: str, total: int | None, unit: str) -> None:
         self._description, self._total, self._unit = description, total, unit
-        self._done = 0
-        self._started = self._printed = time.monotonic()
+        self._done = self._done_before = 0
+        self._printed = time.monotonic()
 
     def advance(self, steps: int, total: int | None = None) -> None:
         self._total = total or self._total
         self._done += steps
         now = time.monotonic()
-        if now - self._printed < _SECONDS_BETWEEN_LOG_LINES or not self._done:
+        if now - self._printed < _SECONDS_BETWEEN_LOG_LINES or self._done <= self._done_before:
             return
-        self._printed = now
+        seconds_each = (now - self._printed) / (self._done - self._done_before)
+        self._printed, self._done_before = now, self._done
         if self._total is None:
             note(f"{self._description}: {counted(self._done, self._unit)}")
             return
-        left = timedelta(seconds=round((now - self._started) * max(self._total / self._done - 1, 0)))
+        left = timedelta(seconds=round(seconds_each * max(self._total - self._done, 0)))
         note(f"{self._description}: {self._done:,} of {counted(self._total, self._unit)}, about {left} left")
 
 
