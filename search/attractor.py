@@ -41,7 +41,7 @@ class Attractor:
         """`count` for a field that is cheap to follow, and less for one that is stiff or large."""
         field = self.flow.field
         cost = self.steps * len(field.operations) * (max(field.dimension / 3, 1) if tangents else 1)
-        return max(round(count * min(CHEAP_TURN / cost, 1.0)), count // 100, 1)
+        return max(round(count * min(CHEAP_TURN / cost, 1.0)), 1)
 
     def return_map(self, plane: Plane | None) -> tuple[ReturnMap, float]:
         """The returns to `plane` in the time of the flow, and their mean time (or else that of a turn)."""
@@ -49,7 +49,8 @@ class Attractor:
             return ReturnMap(self.flow, None), self.turn
         if self.flow.unit < 0:
             plane = Plane(-plane.normal, -plane.offset)
-        times = self.flow.crossings(self.seeds, plane, 200 * self.turn, 17).times[:, 1:]
+        legs = max(self.affordable(17), 5)
+        times = self.flow.crossings(self.seeds, plane, 40 * self.turn, legs).times[:, 1:]
         times = times[np.isfinite(times)]
         if not len(times):
             return ReturnMap(self.flow, plane, 50 * self.turn), self.turn
@@ -234,6 +235,8 @@ def _attractor(flow: Flow, runs: list[_Run], early: list[_Run], plane: Plane | N
     if not runs:
         return None
     main = next((run for run in runs if _meets(plane, run)), runs[0])
+    if not period:
+        main = _before_wandering_off(flow, main)
     skip = len(main.points) // 16 * 4
     points, times = main.points[skip:], main.times[skip:]
     flow = replace(flow, scale=measure(points, main.start))
@@ -247,6 +250,16 @@ def _attractor(flow: Flow, runs: list[_Run], early: list[_Run], plane: Plane | N
     )
     nearby = visited[(np.abs(visited - points.mean(axis=0)) < 5 * flow.scale).all(axis=1)]
     return Attractor(flow, float(turn), steps, seeds, np.vstack([kicked(seeds, flow.scale), nearby]))
+
+
+def _before_wandering_off(flow: Flow, run: _Run) -> _Run:
+    """`run`, or a short stretch from its start if angles diffuse: their range says nothing about orbits."""
+    angles = flow.field.angles(run.points[:64])
+    if not (np.ptp(run.points, axis=0)[angles] > 8 * np.pi).any():
+        return run
+    start = np.where(angles, (run.start + np.pi) % (2 * np.pi) - np.pi, run.start)
+    legs = flow.strides(start[None], STRIDES[0], 64)
+    return replace(run, points=legs.points[0], times=legs.times[0], stride=STRIDES[0])
 
 
 def _turn(flow: Flow, points: np.ndarray, times: np.ndarray, stride: int) -> float:

@@ -21,6 +21,7 @@ LONGEST_MOVE = 0.25  # of a point in one iteration, in scales
 LEAST_DAMPING = 1 / 40
 LAST_MOVE = 1e-8  # its square is below rounding error, so the next iterate need not be computed
 ROUNDING = 1e-13  # of a leg, relative to its derivative
+WIDEST_GAP = 1e-6  # between the legs of a closed cycle
 DEGENERATE_PIVOT = 1e-8
 AT_REST = 1e-5  # a cycle that travels fewer scales than this is an equilibrium
 
@@ -186,7 +187,9 @@ def _has_converged(linear: _Linearisation, magnitudes: np.ndarray) -> np.ndarray
     growth = 1 + np.sqrt(np.einsum("mpij,mpij->mp", linear.blocks, linear.blocks))[..., None]
     last = _largest(linear.moves * growth) < LAST_MOVE * np.minimum(linear.pivots, 1.0)
     error = _largest(linear.residuals / growth)
-    return (last & (error < LAST_MOVE)) | (error < ROUNDING * magnitudes)
+    # Where the derivative is vast, any residual would pass for rounding error.
+    closes = _largest(linear.residuals) < WIDEST_GAP
+    return closes & ((last & (error < LAST_MOVE)) | (error < ROUNDING * magnitudes))
 
 
 def _mark_equilibria(flow: Flow, cycles: np.ndarray, outcomes: np.ndarray) -> None:

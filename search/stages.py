@@ -22,7 +22,8 @@ def record(section: ReturnMap, attractor: Attractor) -> np.ndarray:
     returns = record_returns(section, attractor.seeds[::2], min(count, 200))
     if not attracting_length(returns, section.flow.scale):
         returns = record_returns(section, attractor.seeds, count)
-    beside = record_returns(section, attractor.others, max(attractor.affordable(TRANSIENT_RETURNS), 12))
+    others = attractor.others[:: 1 + len(attractor.others) // max(attractor.affordable(4000), 16)]
+    beside = record_returns(section, others, max(attractor.affordable(TRANSIENT_RETURNS), 12))
     return np.vstack([returns, beside])
 
 

@@ -46,7 +46,7 @@ def sampling_for(
         width,
         dead_zone or min(DEAD_ZONE * turn, width / 2),
         dt or float(f"{min(turn / SAMPLES_PER_TURN, width / 8):.1g}"),
-        duration or float(f"{attractor.affordable(TURNS) * turn:.2g}"),
+        duration or float(f"{max(attractor.affordable(TURNS), 20) * turn:.2g}"),
     )
 
 

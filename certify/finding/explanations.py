@@ -11,7 +11,7 @@ from certify.system import System
 from search.attractor import Fate, Survey
 from search.collection import Collection
 from search.shooting import Outcome, close_returns
-from search.starts import equilibrium_near, sink_near
+from search.starts import equilibrium_near, equilibrium_steps, sink_near
 
 NOT_ISOLATED = (
     "not isolated: a second Floquet multiplier is 1, as in a Hamiltonian system or any other with a "
@@ -66,11 +66,17 @@ def why_no_word(
     return "not found. No guess led to this word, which may have no orbit. If you know one, try --point"
 
 
+def _resting(survey: Survey, end: np.ndarray) -> np.ndarray | None:
+    """`end`, unless it is far from any equilibrium: a stiff solution creeps as if at rest."""
+    step = np.abs(equilibrium_steps(survey.flow, end[None])).max()
+    return None if step > 1e-6 * np.abs(end).max() + 1e-12 else end
+
+
 def _fates(survey: Survey) -> str:
     fates, rest = survey.fates.copy(), None
     for lane in np.flatnonzero((fates == Fate.AT_REST) | (fates == Fate.SHRINKING)):
         end = survey.ends[lane]
-        sink = end if fates[lane] == Fate.AT_REST else sink_near(survey.flow, end)
+        sink = _resting(survey, end) if fates[lane] == Fate.AT_REST else sink_near(survey.flow, end)
         fates[lane] = Fate.UNDECIDED if sink is None else Fate.AT_REST
         rest = sink if rest is None else rest
     texts = {

@@ -84,7 +84,7 @@ class Hunt:
         """How many guesses of this length a stage may refine."""
         assert self.survey.attractor is not None
         most = stages.MOST_GUESSES // (1 if self.request.max_length else 3) * min(length, 12) // length
-        return max(self.survey.attractor.affordable(most, tangents=True), 30)
+        return max(self.survey.attractor.affordable(most, tangents=True), 8)
 
     @cached_property
     def _arcs(self) -> Arcs:

@@ -102,3 +102,9 @@ def test_a_crossing_without_a_letter_is_reported():
     found = find_orbits(system, SearchRequest(max_length=1))
     assert found.candidates == ()
     assert "no symbol holds" in found.failures[0].reason
+
+
+def test_a_stiff_creep_is_not_taken_for_rest():
+    found = find({"x": "y", "y": "100000*(1 - x^2)*y - x"})
+    assert "too stiff" in found.failures[0].reason
+    assert "equilibrium" not in found.failures[0].reason
