@@ -13,6 +13,7 @@ from flint import acb, acb_mat, arb, arb_mat, ctx
 from certify.proof.balls import UNIT, ZERO, Undecided, approx_log2, balanced_product, one_norm, power_of_two
 
 _WARM_UP = 3
+_WANTED_BITS = 36
 
 
 class Cluster(NamedTuple):
@@ -65,6 +66,18 @@ def enclose_multipliers(monodromy: arb_mat, determinant: arb) -> list[Cluster]:
         if quotient.is_finite() and quotient.real.rad() < smallest.value.real.rad():
             return [*larger, Cluster(acb(quotient.real), 1, True)]
     return clusters
+
+
+def approx_missing_bits(clusters: Sequence[Cluster], determinant: arb) -> int:
+    """About how many more bits the monodromy needs. Multipliers lost around 0 are taken to be equal."""
+    found = [cluster for cluster in clusters if abs(cluster.value) > 0]
+    lost = [cluster for cluster in clusters if not abs(cluster.value) > 0]
+    missing = [c.size * (approx_log2(c.value.rad() / abs(c.value)) + _WANTED_BITS) for c in found]
+    if lost:
+        product = approx_log2(determinant) - sum(c.size * approx_log2(abs(c.value)) for c in found)
+        typical = product / sum(cluster.size for cluster in lost)
+        missing.append(max(approx_log2(c.value.rad()) for c in lost) - typical + _WANTED_BITS)
+    return math.ceil(min(max(4, *missing), 1e6))
 
 
 def _gershgorin_discs(matrix: arb_mat) -> list[_Disc]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from flint import arb
@@ -34,6 +35,24 @@ class Effort(NamedTuple):
     divisor: int
 
 
+class _Task(NamedTuple):
+    field: Field
+    points: list[list[float]]
+    times: list[float]
+    digits: int
+    averages: tuple[str, ...]
+
+
+class _Proof(NamedTuple):
+    """A true statement; about how many bits the flow's derivative had, and how many more it needs."""
+
+    statement: Statement
+    effort: Effort
+    steps: int
+    slope_bits: int
+    missing_bits: int
+
+
 EFFORTS = (
     Effort(18, 32, 73, 1),
     Effort(23, 50, MOST_BITS, 1),
@@ -43,7 +62,9 @@ EFFORTS = (
 
 _GRID_BITS = 5  # by which a decimal grid may be finer than its digits ask
 _AVERAGE_DIGITS = 6  # an average is enclosed over all of X, so the points need this many more digits
-_MOST_SHARPENING_WORK = 400_000  # products of series, in a proof that is repeated only for its multipliers
+_SLOPE_GUARD = 14  # bits of the derivative that its remainder costs
+_MOST_SHARPENINGS = 3
+_MOST_SHARPENING_WORK = 2e9  # steps * products of series * bits^2: about half a minute
 _NOT_ISOLATED = (
     "The orbit may have a multiplier equal to 1, as in a continuous family or at a bifurcation, or the "
     "candidate may be too far from any orbit. Try other parameters or a better guess."
@@ -70,24 +91,11 @@ def prove_orbit(
     Nothing is assumed of the candidate. The result is a certificate whose theorem is true. Raises
     `NotProved` otherwise, which leaves open whether there is such an orbit.
     """
-    points, times = [[float(x) for x in point] for point in points], [float(t) for t in times]
-    _require_candidate(system, points, times)
     texts = tuple(dict.fromkeys(map(normalise, averages)))
-    field, best, failure = field_of(system, texts), None, None
-    for effort in EFFORTS:
-        try:
-            best, sharp, steps = _separated(field, points, times, digits, texts, effort)
-        except balls.Undecided as undecided:
-            failure = failure if isinstance(failure, Tangent) else undecided
-            if best is not None or isinstance(undecided, Crowded):
-                break
-        else:
-            if sharp or steps * len(field.jacobian) * field.dimension > _MOST_SHARPENING_WORK:
-                break
-    if best is None:
-        reason = str(failure)
-        raise NotProved(f"{reason[0].upper()}{reason[1:]}. {_ADVICE.get(type(failure), _GENERAL_ADVICE)}")
-    return best.document(system)
+    starts, flights = [[float(x) for x in point] for point in points], [float(t) for t in times]
+    _require_candidate(system, starts, flights)
+    task = _Task(field_of(system, texts), starts, flights, digits, texts)
+    return _sharpened(task, _first_proof(task)).document(system)
 
 
 def _require_candidate(system: System, points: list[list[float]], times: list[float]) -> None:
@@ -95,38 +103,51 @@ def _require_candidate(system: System, points: list[list[float]], times: list[fl
         raise InputError(f"{system.name} needs a section before an orbit can be proved")
     if not points or len(times) != len(points) or any(len(point) != system.dimension for point in points):
         raise InputError(f"a candidate needs points of {system.dimension} coordinates, and one time for each")
-    if not all(math.isfinite(x) for point in points for x in point) or not all(
-        0 < t < math.inf for t in times
-    ):
+    if not all(map(math.isfinite, chain(times, *points))) or min(times) <= 0:
         raise NotProved("The candidate's points are not all finite, or its flight times not all positive.")
 
 
-def _separated(
-    field: Field,
-    points: list[list[float]],
-    times: list[float],
-    digits: int,
-    texts: Sequence[str],
-    effort: Effort,
-) -> tuple[Statement, bool, int]:
+def _first_proof(task: _Task) -> _Proof:
+    failure = None
+    for effort in EFFORTS:
+        try:
+            return _separated(task, effort)
+        except balls.Undecided as undecided:
+            failure = failure if isinstance(failure, Tangent) else undecided
+            if isinstance(undecided, Crowded):
+                break
+    reason = str(failure)
+    raise NotProved(f"{reason[0].upper()}{reason[1:]}. {_ADVICE.get(type(failure), _GENERAL_ADVICE)}")
+
+
+def _separated(task: _Task, effort: Effort) -> _Proof:
     """Attempt a proof, with more digits while crossings run together, as those of (LR)^50 L do."""
     while True:  # ends: the digits double
         try:
-            return _attempt(field, points, times, digits, texts, effort)
+            return _attempt(task, effort)
         except Crowded:
-            effort = effort._replace(digits=2 * max(effort.digits, digits))
-            if effort.digits > 80 + 2 * len(points):
+            effort = effort._replace(digits=2 * max(effort.digits, task.digits))
+            if effort.digits > 80 + 2 * len(task.points):
                 raise
 
 
-def _attempt(
-    field: Field,
-    points: list[list[float]],
-    times: list[float],
-    digits: int,
-    texts: Sequence[str],
-    effort: Effort,
-) -> tuple[Statement, bool, int]:
+def _sharpened(task: _Task, proof: _Proof) -> Statement:
+    """Repeat a proof with the bits that its multipliers lack, while that is affordable."""
+    for _ in range(_MOST_SHARPENINGS):
+        bits = 16 * math.ceil((proof.slope_bits + proof.missing_bits) / 16)
+        digits = max(proof.effort.digits + 2, math.ceil(bits * math.log10(2)))
+        work = proof.steps * len(task.field.jacobian) * task.field.dimension * bits**2
+        if not proof.missing_bits or work > _MOST_SHARPENING_WORK:
+            break
+        try:
+            proof = _attempt(task, proof.effort._replace(digits=digits, derivative_bits=bits + _SLOPE_GUARD))
+        except balls.Undecided:
+            break
+    return proof.statement
+
+
+def _attempt(task: _Task, effort: Effort) -> _Proof:
+    field, points, times, digits, texts = task
     point_digits = max(effort.digits, digits + (_AVERAGE_DIGITS if texts else 0))
     guard = effort.guard_bits + point_digits.bit_length()
     bits = _bits(point_digits) + guard
@@ -144,8 +165,9 @@ def _attempt(
             if field.forced:
                 arc.end = arc.position(chart.forcing_period).mid()
         approx_refine(field, survey, chart, target, effort.derivative_bits)
-        statement, sharp = prove_statement(chart, survey.arcs, grid)
-    return statement, sharp, sum(len(arc.steps) for arc in survey.arcs)
+        statement, missing_bits = prove_statement(chart, survey.arcs, grid)
+    slope_bits = min(_bits(point_digits), max(effort.derivative_bits, survey.derivative_bits) - _SLOPE_GUARD)
+    return _Proof(statement, effort, sum(len(arc.steps) for arc in survey.arcs), slope_bits, missing_bits)
 
 
 def _approx_grid(

@@ -15,7 +15,7 @@ from certify.proof.arcs import Arc
 from certify.proof.balls import UNIT, ZERO, Undecided
 from certify.proof.chart import Chart
 from certify.proof.field import Field
-from certify.proof.floquet import enclose_monodromy, enclose_multipliers
+from certify.proof.floquet import approx_missing_bits, enclose_monodromy, enclose_multipliers
 from certify.proof.flow import Flight
 from certify.proof.krawczyk import Equation, krawczyk_shifts
 from certify.proof.section import return_window
@@ -36,8 +36,8 @@ class _Return(NamedTuple):
     integrals: list[arb]
 
 
-def prove_statement(chart: Chart, arcs: Sequence[Arc], grid: Grid) -> tuple[Statement, bool]:
-    """A true statement about an orbit near `arcs`, and whether its multipliers have all their digits.
+def prove_statement(chart: Chart, arcs: Sequence[Arc], grid: Grid) -> tuple[Statement, int]:
+    """A true statement about an orbit near `arcs`, and about how many bits its multipliers lack.
 
     The arcs and the grid may be anything. The centre c is the arcs' starts and ends, and X reaches
     two units of the grid from it, so it covers every cell that contains c (C4).
@@ -54,7 +54,8 @@ def prove_statement(chart: Chart, arcs: Sequence[Arc], grid: Grid) -> tuple[Stat
 
     divergence, *integrals = (sum(parts, ZERO) for parts in zip(*(r.integrals for r in returns), strict=True))
     monodromy = enclose_monodromy([chart.return_derivative(r.equation.block) for r in returns])
-    multipliers, sharp = cells.rectangles(enclose_multipliers(monodromy, divergence.exp()), grid.digits)
+    clusters = enclose_multipliers(monodromy, divergence.exp())
+    multipliers, sharp = cells.rectangles(clusters, grid.digits)
     averages = zip(grid.averages.items(), integrals, strict=True)
     statement = Statement(
         points=_intervals(chart, boxes),
@@ -66,7 +67,7 @@ def prove_statement(chart: Chart, arcs: Sequence[Arc], grid: Grid) -> tuple[Stat
         if chart.pivot is None
         else [cells.approx_cell(t, grid.period - 1).midpoint() for t in times],
     )
-    return statement, sharp
+    return statement, 0 if sharp else approx_missing_bits(clusters, divergence.exp())
 
 
 def _return(chart: Chart, arc: Arc, following: Arc, radii: list[arb], name: str) -> _Return:
