@@ -86,7 +86,11 @@ def deliver(result: str | bytes, out: Path | None) -> int:
 
 
 def format_of(args: argparse.Namespace, by_suffix: dict[str, str]) -> str:
-    """`--format`, or else what the name of `--out` suggests, or else text."""
+    """`--format`, or else what the name of `--out` suggests, or else text. `--standalone` means LaTeX."""
+    if args.standalone:
+        if args.format not in (None, "latex"):
+            raise InputError(f"--standalone writes LaTeX, and cannot go with --format {args.format}")
+        return "latex"
     return args.format or by_suffix.get(args.out.suffix.lower() if args.out else "", "text")
 
 

@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    latex = args.standalone or publishing.format_of(args, {".tex": "latex"}) == "latex"
+    latex = publishing.format_of(args, {".tex": "latex"}) == "latex"
     catalogues = publishing.checked(publishing.selected(args), args)
     statements = (theorem(one, args.digits) for catalogue in catalogues for one in catalogue.certificates)
     text = "\n".join(map(statement_latex if latex else statement_text, statements))

@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    write = FORMATS["latex" if args.standalone else publishing.format_of(args, _SUFFIXES)]
+    write = FORMATS[publishing.format_of(args, _SUFFIXES)]
     catalogues = publishing.checked(publishing.selected(args), args)
     tables = [table for catalogue in catalogues for table in tabulate(catalogue, args.columns, args.fold)]
     text = write(tables, args.digits)
