@@ -149,6 +149,8 @@ class Program:
         return self._integer_power(left, exponent.numerator)
 
     def _integer_power(self, base: int, exponent: int) -> int:
+        if exponent == 0:  # 1, but a rational constant only if the base is: x^(pi^0) is a real power
+            return self.apply("add", self.constant(1), self.apply("mul", self.constant(0), base))
         if exponent < 0:
             base = self.apply("inv", base)
         power = self.constant(1)
