@@ -51,13 +51,15 @@ def first_precision(field: Field, claims: Claims, limits: Limits) -> Precision:
     claimed = max(map(_claimed_bits, groups))
     sharpest = max((_claimed_bits(rectangle) for rectangle in claims.multipliers), default=0)
     limits.require("precision", max(claimed, sharpest), "the number of bits that the claims fix")
-    slope = max(26, min(sharpest, claimed)) + SLOPE_GUARD + len(claims.points).bit_length() // 2
+    for_length = len(claims.points).bit_length()
+    slope = max(26, min(sharpest, claimed)) + SLOPE_GUARD + max(for_length // 2, 2 * for_length - 7)
+    centre = claimed + CENTRE_GUARD + max(0, for_length - 3)
     sizes = [0, *(scale + claimed for scale in scales(claims))]
     coefficients = [abs(log2(c)) for form in field.centre.forms for c in form.values()]
     spare = SPARE + max(sizes) - min(sizes) + max([*coefficients, *_function_sizes(field, claims)])
     limits.require("precision", spare, "the range of sizes among the numbers, in bits,")
     generous = min(max(0, claimed - 80) // 3, 12)  # beside many digits, a few more are cheaper than a retry
-    return Precision(max(claimed + CENTRE_GUARD, slope) + generous, slope + generous, spare)
+    return Precision(max(centre, slope) + generous, slope + generous, spare)
 
 
 def for_hard_return(

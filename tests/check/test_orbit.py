@@ -5,7 +5,7 @@ import random
 import pytest
 from mpmath import cos, diff, exp, mp, mpf, pi, quad, sin, sqrt
 
-from certify.check import count_distinct
+from certify.check import Limits, count_distinct
 
 FUNCTIONS = {
     name: getattr(mp, name)
@@ -264,7 +264,9 @@ def test_a_singularity_on_the_orbit_counts_even_if_it_cancels(make, term):
 def test_a_flight_that_creeps_towards_a_pole_is_given_up(make):
     equations = {"x": "cos(t) - x + (x/x - 1)"}
     document = make.certificate(equations, [[0.5]], 2 * pi, [exp(-2 * pi)], frequency="1", digits=12)
-    make.refused(document, "stall")
+    result = make.check(document, limits=Limits(steps=10_000))  # creeping on would pass this limit
+    assert result.verdict == "not-verified"
+    assert "singularity" in result.reason
 
 
 def test_an_average_must_be_defined_on_the_whole_orbit(make):
