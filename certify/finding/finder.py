@@ -80,8 +80,8 @@ def _require_sensible(system: System, request: SearchRequest) -> None:
     require_within_limits(system, request)
     if request.method == "words" and not system.symbols:
         raise InputError(f"--method words needs [symbols], and {system.name} has none")
-    if request.method == "words" and request.trajectory is not None:
-        raise InputError("--trajectory feeds the window, which --method words leaves out")
+    if request.method == "words" and request.sets_the_window:
+        raise InputError("--method words leaves out the window, so it takes none of the window's options")
     for guess in request.guesses:
         if guess.point is not None and len(guess.point) != system.dimension:
             raise InputError(f"{guess.label}: a point of {system.name} has {system.dimension} numbers")

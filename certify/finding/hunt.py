@@ -23,6 +23,7 @@ from search.words import first_rotation, primitive_words
 
 MOST_LETTERS = 10_000_000  # in all the words of one length: their orbits must fit in memory
 LONGEST_ARC = 64  # longer orbits are not waited for
+LONGEST_SHARED_WORD = 12  # up to which further orbits with the same word are sought
 DEFAULT_QUOTA = 100  # orbits, for a field that is cheap to follow
 LEAST_QUOTA = 10
 _TURNS_ON_A_CYCLE = 400
@@ -48,6 +49,8 @@ class Hunt:
     def run(self) -> None:
         request = self.request
         if not (request.longest or request.words):
+            if request.sets_the_window:
+                self.notes.append("Guesses do not use the window. Add --max-length to run it as well.")
             return
         if self._can_search and not len(self._returns) and self.plane and not self.survey.is_transient:
             self.obstacle = why_no_crossing(self.system)
@@ -83,7 +86,12 @@ class Hunt:
     def _guesses(self, length: int) -> int:
         """How many guesses of this length a stage may refine."""
         assert self.survey.attractor is not None
-        most = stages.MOST_GUESSES // (1 if self.request.max_length else 3) * min(length, 12) // length
+        most = (
+            stages.MOST_GUESSES
+            // (1 if self.request.max_length or self.request.words else 3)
+            * min(length, 12)
+            // length
+        )
         return max(self.survey.attractor.affordable(most, tangents=True), 8)
 
     @cached_property
@@ -181,9 +189,10 @@ class Hunt:
     def _word(self, text: str) -> None:
         found, method = self.found, self.request.method
         word, most = first_rotation(letter_numbers(self.system, text)), self._guesses(len(text))
-        if method == "window" or self.request.trajectory is not None:
+        if method == "window" or (method == "auto" and self.request.sets_the_window):
             stages.close_arcs(found, self._arcs, len(word), Source.WINDOW, most)
-        if method != "window" and not self._tailor.insist(word) and len(word) <= LONGEST_ARC:
+        is_found = method != "window" and self._tailor.insist(word)
+        if method == "auto" and len(word) <= (LONGEST_SHARED_WORD if is_found else LONGEST_ARC):
             stages.close_recurrences(found, self._returns, len(word), most)
         if not found.lacks(word[None])[0]:
             return

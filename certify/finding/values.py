@@ -57,6 +57,11 @@ class SearchRequest:
     jobs: int = 1
 
     @property
+    def sets_the_window(self) -> bool:
+        settings = (self.window, self.dead_zone, self.dt, self.duration, self.trajectory)
+        return any(setting is not None for setting in settings)
+
+    @property
     def longest(self) -> int:
         """The length up to which every orbit is wanted; 0 if only words and guesses are."""
         if self.max_length is not None:

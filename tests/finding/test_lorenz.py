@@ -68,6 +68,7 @@ def test_other_parameters_have_stable_and_doubled_orbits():
     assert stable.period == pytest.approx(0.388488, abs=1e-6)
     doubled = find(LORENZ.with_parameters({"r": 222}), words=("LRLR",)).candidates
     assert {orbit.word for orbit in doubled} == {"LRLR"}
+    assert len(find(LORENZ.with_parameters({"r": 250}), words=("LR",)).candidates) == 3
 
 
 @pytest.mark.parametrize("decimals", [15, 4])
@@ -89,6 +90,8 @@ def test_the_papers_settings_cut_once_a_loop():
     ("settings", "cause"),
     [
         ({"window": 0.2, "dead_zone": 0.3}, "dead zone"),
+        ({"window": 0.2, "dead_zone": 0.3, "words": ("LR",)}, "dead zone"),
+        ({"window": 1.0, "method": "words"}, "leaves out"),
         ({"dt": 5.0}, "samples"),
         ({"dt": 1e-12}, "samples"),
         ({"duration": 1e300}, "duration"),
