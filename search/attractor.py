@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from search.circles import cycle_round
+from search.circles import NODES, cycle_round, forced_cycle
 from search.field import Field
 from search.flow import Flow, Plane
 from search.returns import ReturnMap
@@ -192,6 +192,12 @@ def _transient(flow: Flow, starts: np.ndarray, runs: list[_Run], plane: Plane | 
             own, loop = found
             points, times = np.tile(loop[:, :-1], (8, 1)), np.tile(loop[:, -1], 8)
             return _attractor(own, [_Run(points, times, 1, points[0], Fate.RECURRENT)], runs, plane)
+    if not irregular and flow.field.forcing_period is not None:
+        nodes = forced_cycle(flow, starts)
+        if nodes is not None:  # as a record: a point each quarter of a period, with t = 0 the fourth
+            points = np.tile(np.roll(nodes[:: NODES // 4], -1, axis=0), (16, 1))
+            times = np.full(len(points), flow.field.forcing_period / 4)
+            return _attractor(flow, [_Run(points, times, 1, nodes[0], Fate.RECURRENT)], runs, plane)
     return _attractor(flow, irregular + transients, runs, plane)
 
 

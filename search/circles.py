@@ -1,9 +1,10 @@
-"""Cycles that neither attract nor repel, sought from ellipses round spiral equilibria."""
+"""Cycles that neither attract nor repel, sought from ellipses round equilibria, or from rest if forced."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from search.cyclic import solve_cyclic
 from search.field import Field
 from search.flow import Flow
 from search.shooting import Outcome, close_loops
@@ -11,6 +12,7 @@ from search.shooting import Outcome, close_loops
 NODES = 24
 RADII = np.geomspace(1e-2, 30, 12)  # relative to the size of the equilibrium
 SLOWINGS = (1.0, 1.4)
+ITERATIONS = 40
 
 
 def cycle_round(field: Field, equilibria: list[np.ndarray]) -> tuple[Flow, np.ndarray] | None:
@@ -26,6 +28,21 @@ def cycle_round(field: Field, equilibria: list[np.ndarray]) -> tuple[Flow, np.nd
             if (outcomes == Outcome.CLOSED).any():
                 return flow, loops[outcomes == Outcome.CLOSED][0]
     return None
+
+
+def forced_cycle(flow: Flow, starts: np.ndarray) -> np.ndarray | None:
+    """The smallest solution (NODES, n) over one forcing period that Newton's method reaches from a constant."""
+    assert flow.field.forcing_period is not None
+    leg, n = flow.field.forcing_period / NODES, starts.shape[1]
+    loops = np.repeat(starts[:, None], NODES, axis=1)
+    clocks = np.tile(leg * np.arange(NODES), len(starts))
+    for _ in range(ITERATIONS):
+        legs = flow.after(loops.reshape(-1, n), leg, tangents=np.eye(n), clock=clocks)
+        gaps = legs.points.reshape(loops.shape) - np.roll(loops, -1, axis=1)
+        loops = loops + solve_cyclic(legs.tangents.reshape(*loops.shape, n).swapaxes(2, 3), gaps)[0]
+    sizes = np.abs(loops).max(axis=(1, 2))
+    closed = np.flatnonzero(np.abs(gaps).max(axis=(1, 2)) < 1e-11 * sizes)
+    return loops[closed[sizes[closed].argmin()]] if len(closed) else None
 
 
 def _spirals(field: Field, equilibria: list[np.ndarray]) -> Iterator[tuple[np.ndarray, float, np.ndarray]]:

@@ -63,6 +63,12 @@ def test_four_dimensional_chaos_gives_50_orbits():
     assert len({tuple(np.sort(orbit.points[:, 0]).round(5)) for orbit in found}) == len(found) >= 50
 
 
+@pytest.mark.parametrize("force", ["x^2 - x + sin(0.85*t)/10", "x + sin(0.85*t)"], ids=["escape", "saddle"])
+def test_a_forced_orbit_is_found_although_solutions_escape(force):
+    found = find({"x": "v", "v": f"{force} - v/10"}, frequency="0.85", max_length=1)
+    assert lengths(found)[1] >= 1
+
+
 def test_a_forced_system_and_the_limit_on_an_open_ended_search():
     found = find({"x": "y", "y": "x - x^3 - y/4 + 0.3*cos(t)"}, frequency=1, duration=3000.0)
     assert lengths(found)[1] == 3
