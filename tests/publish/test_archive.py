@@ -18,8 +18,8 @@ def unpack(archive, folder):
 
 
 def referee(folder, *words):
-    """Run the checker with no site-packages and no path to this project. BARE_PYTHON names another Python."""
-    command = [os.environ.get("BARE_PYTHON", sys.executable), "-I", "-S", "check.pyz", *words]
+    """Run the checker with no site-packages and no path to this project. OLDEST_PYTHON names another one."""
+    command = [os.environ.get("OLDEST_PYTHON", sys.executable), "-I", "-S", "check.pyz", *words]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=3000)
     return done.returncode, done.stdout + done.stderr
 
