@@ -31,7 +31,7 @@ def cycle_round(field: Field, equilibria: list[np.ndarray]) -> tuple[Flow, np.nd
 
 
 def forced_cycle(flow: Flow, starts: np.ndarray) -> np.ndarray | None:
-    """The smallest solution (NODES, n) over one forcing period that Newton's method reaches from a constant."""
+    """The smallest loop (NODES, n) of one forcing period that Newton's method reaches from rest."""
     assert flow.field.forcing_period is not None
     leg, n = flow.field.forcing_period / NODES, starts.shape[1]
     loops = np.repeat(starts[:, None], NODES, axis=1)

@@ -60,5 +60,5 @@ def test_an_equilibrium_on_the_section_is_refused():
 def test_a_tangency_in_mid_flight_is_refused():
     # z = y (1 - y) touches 0 at y = 1.
     equations = {"x": "-y", "y": "x", "z": "(1 - 2*y)*x"}
-    with pytest.raises(Tangent, match="almost tangentially near t = 1.57"):
+    with pytest.raises(Tangent, match=r"almost tangentially near t = 1\.57"):
         return_window(flight(equations, "z = 0", [1, 0, 0], TURN))
