@@ -15,7 +15,6 @@ from certify.errors import NotProved
 from certify.proof.arcs import Scales
 from certify.proof.balls import ZERO, approx_log2, column, identity
 from certify.proof.field import Field
-from certify.system.program import ARITHMETIC
 
 
 class Chart:
@@ -73,22 +72,7 @@ class Chart:
 
     def exact_level(self) -> Fraction | None:
         """The pivot coordinate, if it is the same rational number on the whole section."""
-        if self.pivot is None:
-            return None
-        field, program = self.field, self.field.program
-        normal = [program.rational(k) for k in field.normal]
-        slope = normal[self.pivot]
-        if not slope or any(normal[j] != 0 for j in self.free):
-            return None
-        values = [
-            Fraction(0) if node.op == "input" else program.rational(k) for k, node in enumerate(program.nodes)
-        ]
-        for k, op, args in field.plan((field.section,)):
-            if op not in ARITHMETIC or any(values[a] is None for a in args):
-                return None
-            values[k] = ARITHMETIC[op](*(values[a] for a in args))
-        offset = values[field.section]
-        return None if offset is None else -offset / slope
+        return None if self.pivot is None else self.field.program.exact_root(self.field.section, self.pivot)
 
 
 def forcing_period(field: Field) -> arb:

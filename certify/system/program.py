@@ -117,6 +117,19 @@ class Program:
             known.append(self._chain_rule(len(known), variable, known))
         return known[node]
 
+    def exact_root(self, node: int, variable: int) -> Fraction | None:
+        """The zero of an affine `node`, if it depends on this input alone and has rational coefficients."""
+        if self._depends[node] != {variable}:
+            return None
+        at_zero: dict[int, Fraction] = {}
+        for k, (op, args, value) in enumerate(self.nodes[: node + 1]):
+            if op in ("const", "input"):
+                at_zero[k] = value if op == "const" else Fraction(0)
+            elif op in ("add", "sub", "neg", "mul") and all(a in at_zero for a in args):
+                at_zero[k] = ARITHMETIC[op](*(at_zero[a] for a in args))
+        slope = self.rational(self.derivative(node, variable))
+        return -at_zero[node] / slope if slope and node in at_zero else None
+
     def approx_values(self, inputs: Sequence[float]) -> list[float]:
         """The value of every node in floats; NaN where it is undefined or overflows."""
         values: list[float] = []

@@ -84,19 +84,7 @@ class Equations:
 
     def fixed_coordinate(self) -> Fraction | None:
         """The value of the coordinate outside the chart, if the section fixes it at one rational number."""
-        slope = self.program.rational(self.normal[self.pivot])
-        if self.forced or not slope or any(self.program.rational(self.normal[j]) != 0 for j in self.chart):
-            return None
-        values: dict[int, Fraction] = {}
-        for index in self._nodes((self.section,)):
-            op, args, value = self.program.nodes[index]
-            if op == "const" or (op == "input" and value < self.size):
-                values[index] = value if op == "const" else Fraction(0)
-            elif op in ARITHMETIC:
-                values[index] = ARITHMETIC[op](*(values[a] for a in args))
-            else:
-                return None
-        return -values[self.section] / slope
+        return None if self.forced else self.program.exact_root(self.section, self.pivot)
 
     def approx_values(
         self, outputs: tuple[int, ...], state: np.ndarray, parameters: np.ndarray
