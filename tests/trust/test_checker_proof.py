@@ -89,11 +89,12 @@ def test_no_step_passes_a_pole_that_the_field_does_not_feel():
         flow.tube(Fraction(2))
 
 
-def test_a_return_holds_on_its_box_wherever_the_centre_stops(monkeypatch):
+@pytest.mark.parametrize("radius", [2.0**-20, 2.0**-30])
+def test_a_return_holds_on_its_box_wherever_the_centre_stops(monkeypatch, radius):
     """r' = -r/10 and theta' = r^2, so that x returns to sqrt(x^2 - 2 pi/5)."""
     monkeypatch.setattr(returns, "_approx_root", lambda chart, path, s, rate: s.ends()[1])
     field = field_of({"x": "-x/10 - y*(x^2 + y^2)", "y": "x*(x^2 + y^2) - y/10"}, "y = 0")
-    ends = 2 - 2.0**-20, 2 + 2.0**-20
+    ends = 2 - radius, 2 + radius
     result = enclose_return(field, chart_of(field), [between(*ends)], Fraction(2), Precision(90, 70, 10))
     for row, exact in enumerate(
         [lambda x: mp.sqrt(x * x - truths.TURN / 5), lambda x: -5 * mp.log(1 - truths.TURN / 5 / x / x)]
