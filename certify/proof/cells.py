@@ -59,14 +59,16 @@ def require_disjoint(boxes: Sequence[Sequence[Cell]]) -> None:
                 raise Crowded("two crossings may be the same point")
 
 
-def rectangles(clusters: Sequence[Cluster], point_digits: int) -> tuple[list[Rectangle], bool]:
+def rectangles(
+    clusters: Sequence[Cluster], point_digits: int, most_digits: int = MULTIPLIER_DIGITS
+) -> tuple[list[Rectangle], bool]:
     """One rectangle around each multiplier, largest first, and whether all have the digits they should.
 
     A k-fold multiplier moves like the k-th root of a perturbation, so a checker is left room for that.
     """
     rows, sharp = [], True
     for cluster in clusters:
-        digits = min(MULTIPLIER_DIGITS, max(1, point_digits // cluster.size - 4))
+        digits = min(most_digits, max(1, point_digits // cluster.size - 4))
         wanted = approx_exponent(abs(cluster.value), digits)
         re, im = _coarsest_needed(cluster, wanted)
         sharp = sharp and re.exponent == wanted

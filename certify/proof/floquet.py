@@ -13,7 +13,7 @@ from flint import acb, acb_mat, arb, arb_mat, ctx
 from certify.proof.balls import UNIT, ZERO, Undecided, approx_log2, balanced_product, one_norm, power_of_two
 
 _WARM_UP = 3
-_WANTED_BITS = 36
+_SPARE_BITS = 9.5
 
 
 class Cluster(NamedTuple):
@@ -68,15 +68,16 @@ def enclose_multipliers(monodromy: arb_mat, determinant: arb) -> list[Cluster]:
     return clusters
 
 
-def approx_missing_bits(clusters: Sequence[Cluster], determinant: arb) -> int:
+def approx_missing_bits(clusters: Sequence[Cluster], determinant: arb, digits: int) -> int:
     """About how many more bits the monodromy needs. Multipliers lost around 0 are taken to be equal."""
+    wanted = digits * math.log2(10) + _SPARE_BITS
     found = [cluster for cluster in clusters if abs(cluster.value) > 0]
     lost = [cluster for cluster in clusters if not abs(cluster.value) > 0]
-    missing = [c.size * (approx_log2(c.value.rad() / abs(c.value)) + _WANTED_BITS) for c in found]
+    missing = [c.size * (approx_log2(c.value.rad() / abs(c.value)) + wanted) for c in found]
     if lost:
         product = approx_log2(determinant) - sum(c.size * approx_log2(abs(c.value)) for c in found)
         typical = product / sum(cluster.size for cluster in lost)
-        missing.append(max(approx_log2(c.value.rad()) for c in lost) - typical + _WANTED_BITS)
+        missing.append(max(approx_log2(c.value.rad()) for c in lost) - typical + wanted)
     return math.ceil(min(max(4, *missing), 1e6))
 
 

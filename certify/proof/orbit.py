@@ -13,7 +13,7 @@ from certify.certificate.encoding import Document
 from certify.certificate.statement import Statement
 from certify.errors import InputError, NotProved
 from certify.proof import balls
-from certify.proof.cells import Crowded, approx_exponent
+from certify.proof.cells import MULTIPLIER_DIGITS, Crowded, approx_exponent
 from certify.proof.chart import Chart, forcing_period
 from certify.proof.cyclic import Singular
 from certify.proof.field import Field, field_of
@@ -59,6 +59,9 @@ EFFORTS = (
     Effort(36, 100, 140, 1),
     Effort(70, 180, 240, 2),
 )
+
+_ROUGH_DIGITS = 4  # up to here, the multipliers too get only the digits asked, and far less effort will do
+_ROUGH_EFFORT = Effort(14, 32, 60, 1)
 
 _GRID_BITS = 5  # by which a decimal grid may be finer than its digits ask
 _AVERAGE_DIGITS = 6  # an average is enclosed over all of X, so the points need this many more digits
@@ -109,7 +112,7 @@ def _require_candidate(system: System, points: list[list[float]], times: list[fl
 
 def _first_proof(task: _Task) -> _Proof:
     failure = None
-    for effort in EFFORTS:
+    for effort in (_ROUGH_EFFORT, *EFFORTS) if task.digits <= _ROUGH_DIGITS else EFFORTS:
         try:
             return _separated(task, effort)
         except balls.Undecided as undecided:
@@ -174,14 +177,16 @@ def _approx_grid(
     field: Field, survey: Survey, period: float, digits: int, least: int, texts: Sequence[str]
 ) -> Grid:
     """Cells with `digits` digits of each size. Points also get `least` digits of their scale."""
-    more = digits + (_AVERAGE_DIGITS if texts else 0)
+    more, rough = digits + (_AVERAGE_DIGITS if texts else 0), digits <= _ROUGH_DIGITS
     points = zip(survey.sizes, survey.scales.up, strict=False)
     averages = zip(texts, field.integrands[1:], strict=True)
     return Grid(
         points=[min(approx_exponent(size, more), approx_exponent(w, least)) for size, w in points],
-        period=approx_exponent(period, max(digits, least - 1)),
+        period=approx_exponent(period, digits if rough else max(digits, least - 1)),
+        times=approx_exponent(period, max(digits, least - 1)) - 1,
         averages={text: approx_exponent(survey.sizes[node] or 1.0, digits) for text, node in averages},
         digits=max(more, least),
+        multiplier_digits=digits if rough else MULTIPLIER_DIGITS,
     )
 
 

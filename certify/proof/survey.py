@@ -116,4 +116,5 @@ def _steps(field: Field, steps: Steps, span: range, places: list[int], bits: int
 
 def _polynomials(limbs: np.ndarray, lengths: list[int]) -> list[fmpz_poly]:
     low, top = limbs[0, :, : max(lengths)].tolist(), limbs[1, :, : lengths[1]].tolist()
-    return [fmpz_poly(a) * _LIMB + fmpz_poly(b) for a, b in zip(top, low, strict=True)]
+    pairs = zip(top, map(fmpz_poly, low), strict=True)
+    return [rest + fmpz_poly(high) * _LIMB if any(high) else rest for high, rest in pairs]

@@ -22,12 +22,14 @@ from certify.proof.section import return_window
 
 
 class Grid(NamedTuple):
-    """The decimal exponents of the claims' cells, and about how many digits the points then have."""
+    """The decimal exponents of the claims' cells, and the digits of the points and the multipliers."""
 
     points: list[int]
     period: int
     averages: dict[str, int]
     digits: int
+    times: int
+    multiplier_digits: int
 
 
 class _Return(NamedTuple):
@@ -55,7 +57,7 @@ def prove_statement(chart: Chart, arcs: Sequence[Arc], grid: Grid) -> tuple[Stat
     divergence, *integrals = (sum(parts, ZERO) for parts in zip(*(r.integrals for r in returns), strict=True))
     monodromy = enclose_monodromy([chart.return_derivative(r.equation.block) for r in returns])
     clusters = enclose_multipliers(monodromy, divergence.exp())
-    multipliers, sharp = cells.rectangles(clusters, grid.digits)
+    multipliers, sharp = cells.rectangles(clusters, grid.digits, grid.multiplier_digits)
     averages = zip(grid.averages.items(), integrals, strict=True)
     statement = Statement(
         points=_intervals(chart, boxes),
@@ -63,11 +65,9 @@ def prove_statement(chart: Chart, arcs: Sequence[Arc], grid: Grid) -> tuple[Stat
         word="".join(r.letter for r in returns) or None,
         multipliers=multipliers,
         averages={text: cells.cell(total / period, e).interval() for (text, e), total in averages},
-        times=None
-        if chart.pivot is None
-        else [cells.approx_cell(t, grid.period - 1).midpoint() for t in times],
+        times=None if chart.pivot is None else [cells.approx_cell(t, grid.times).midpoint() for t in times],
     )
-    return statement, 0 if sharp else approx_missing_bits(clusters, divergence.exp())
+    return statement, 0 if sharp else approx_missing_bits(clusters, divergence.exp(), grid.multiplier_digits)
 
 
 def _return(chart: Chart, arc: Arc, following: Arc, radii: list[arb], name: str) -> _Return:

@@ -9,7 +9,7 @@ from search.compiling import helper, kernel
 from search.precise.arithmetic import divide, subtract
 from search.precise.expansion import Accuracy, Tape, Work, can_be_enclosed, evaluate, expand, get, put, vary
 
-LIMB_BITS = 58
+LIMB_BITS = 62
 FULL, SINGULAR = -1, -2
 
 _END = 0.875  # the s at which a flight ends in its last step

@@ -29,6 +29,13 @@ def test_the_unit_circle_is_proved_to_the_digits_asked(digits):
     assert claims["unstable_dimension"] == 0 and "word" not in claims
 
 
+def test_a_rough_proof_gives_the_multipliers_only_the_digits_asked():
+    claims = circle(digits=4)
+    value, (multiplier,) = mp.exp(-4 * mp.pi), claims["multipliers"]
+    assert within(2 * mp.pi, claims["period"]) and 1e-5 * TURN < width(claims["period"]) <= 1e-4 * TURN
+    assert in_rectangle(value, multiplier) and 1e-5 * value < width(multiplier["re"]) <= 1e-4 * value
+
+
 def test_precision_doubling_agrees_with_pi():
     period = circle(digits=460)["period"]
     with mp.workdps(500):

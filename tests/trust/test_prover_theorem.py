@@ -40,7 +40,7 @@ def proposal(equations=HOPF, x=1.0, time=TURN, turns=1, averages=(), **options):
 
 
 def state(chart, arcs, period=-12, averages=()):
-    return prove_statement(chart, arcs, Grid([-10, -10], period, dict(averages), 10))[0]
+    return prove_statement(chart, arcs, Grid([-10, -10], period, dict(averages), 10, period, 8))[0]
 
 
 def test_the_krawczyk_box_covers_the_claimed_one(monkeypatch):
