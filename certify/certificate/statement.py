@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from certify.certificate.encoding import Document
@@ -49,7 +50,7 @@ def unstable_dimension(multipliers: list[Rectangle]) -> int | None:
     outside = 0
     for rectangle in multipliers:
         sides = [[parse_decimal(end) for end in rectangle[part]] for part in ("re", "im")]
-        nearest = sum(max(lower, -upper, 0) ** 2 for lower, upper in sides)
+        nearest = sum(max(lower, -upper, Fraction(0)) ** 2 for lower, upper in sides)
         farthest = sum(max(-lower, upper) ** 2 for lower, upper in sides)
         if nearest > 1:
             outside += 1
