@@ -23,7 +23,7 @@ class ClusterPool:
         try:
             import distributed
         except ImportError:
-            raise InputError("--scheduler needs Dask: pip install distributed") from None
+            raise InputError("--scheduler needs Dask: in a clone, pip install '.[cluster]'") from None
         try:
             self._client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:

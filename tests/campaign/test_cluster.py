@@ -65,7 +65,7 @@ def test_a_worker_of_another_version_is_refused():
 def test_without_dask_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with (
-        pytest.raises(InputError, match=r"orbit-certify\[cluster\]"),
+        pytest.raises(InputError, match=r"pip install .\.\[cluster\]"),
         open_executor(scheduler="tcp://127.0.0.1:0"),
     ):
         pass
