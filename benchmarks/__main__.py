@@ -21,7 +21,7 @@ from certify.system import load_system
 
 LORENZ = load_system("lorenz")
 WORDS = ("LR", "LLR", "LLRLR", "LLLRRLRR")
-ROUNDS = 3
+ROUNDS = 5
 
 
 class Work(NamedTuple):
