@@ -22,6 +22,7 @@ from certify.system import load_system
 LORENZ = load_system("lorenz")
 WORDS = ("LR", "LLR", "LLRLR", "LLLRRLRR")
 ROUNDS = 5
+SCALING_ROUNDS = 3
 
 
 class Work(NamedTuple):
@@ -101,7 +102,8 @@ def main() -> None:
             line += f"{seconds[work.name] / seconds[work.peer]:8.2f}  at most {work.target:g} x {work.peer}"
         print(line, flush=True)
     if scaling:
-        one, two = wall_seconds(1), wall_seconds(2)
+        rounds = [(wall_seconds(1), wall_seconds(2)) for _ in range(SCALING_ROUNDS)]
+        one, two = map(min, zip(*rounds, strict=True))
         print(f"410 orbits: {one:.1f} s with one worker, {two:.1f} s with two: {one / two:.2f} times as fast")
 
 
