@@ -1,7 +1,7 @@
 """The orbits found so far, each once, in a standard form and forward in time."""
 
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum
 from functools import cached_property
 
@@ -45,23 +45,29 @@ class Collection:
 
     def close_each(self, rows: np.ndarray, guess: Callable[[np.ndarray], np.ndarray], source: Source) -> None:
         """Likewise for the guesses that `guess` makes of `rows` (m, p, ...), a batch at a time."""
-        size, closed = max(BATCH // rows.shape[1], 1), []
+        self.add_orbits(self._closed(rows, guess, source))
+
+    def _closed(
+        self, rows: np.ndarray, guess: Callable[[np.ndarray], np.ndarray], source: Source
+    ) -> Iterator[Orbits]:
+        size = max(BATCH // rows.shape[1], 1)
         batches = (rows[first : first + size] for first in range(0, len(rows), size))
         self._planned = max(self._planned, self._done + len(rows))
         for cycles, outcomes in in_threads(
             lambda b: close_returns(self.section, guess(b)), batches, self.jobs
         ):
-            closed.append(cycles[outcomes == Outcome.CLOSED])
             self.outcomes.update(outcomes.tolist())
             self._done += len(cycles)
             self._progress(self._done, self._planned)
-        if closed:
-            self.add(np.concatenate(closed), source)
+            yield from self._primitive(cycles[outcomes == Outcome.CLOSED], source)
 
     def add(self, cycles: np.ndarray, source: Source) -> None:
         """Add closed cycles (m, p, n + 1), which may be repeats or known already."""
+        self.add_orbits(self._primitive(cycles, source))
+
+    def _primitive(self, cycles: np.ndarray, source: Source) -> Iterator[Orbits]:
         for group in without_repeats(cycles, self.section.flow.scale):
-            self.add_orbits([self.standard(self.turned(group), source)])
+            yield self.standard(self.turned(group), source)
 
     def standard(self, cycles: np.ndarray, source: Source) -> Orbits:
         """Forward cycles that are no repeats, in the form in which they are kept."""
@@ -70,12 +76,16 @@ class Collection:
         cycles, words = rotated(cycles, self.label(cycles[..., :-1]), self.section.flow.scale)
         return Orbits(cycles, words, np.full(len(cycles), source, dtype=np.int8))
 
-    def add_orbits(self, new: Sequence[Orbits]) -> None:
-        """Add orbits of one length that are in standard form."""
-        length = new[0].words.shape[1]
-        parts = [self.orbits[length], *new] if length in self.orbits else new
-        both = Orbits(*(np.concatenate(column) for column in zip(*parts, strict=True)))
-        self.orbits[length] = distinct(both, self.section.flow.scale)
+    def add_orbits(self, new: Iterable[Orbits]) -> None:
+        """Add orbits that are in standard form."""
+        by_length: dict[int, list[Orbits]] = defaultdict(list)
+        for orbits in new:
+            by_length[orbits.words.shape[1]].append(orbits)
+        for length, parts in by_length.items():
+            known = [self.orbits[length]] if length in self.orbits else []
+            both = Orbits(*(np.concatenate(column) for column in zip(*known, *parts, strict=True)))
+            parts.clear()  # `distinct` makes another copy, and long catalogues fill the memory
+            self.orbits[length] = distinct(both, self.section.flow.scale)
 
     def points(self, length: int) -> np.ndarray:
         """The section points (m, length, n) of the orbits of one length."""

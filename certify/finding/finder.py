@@ -51,9 +51,7 @@ def find(system: System, request: SearchRequest, progress: Progress) -> Findings
     hunt = Hunt(chosen, request, survey, found, turn)
     hunt.notes += notes
     landed = [_land(hunt, lead) for lead in leads]
-    orbits = [orbit for _, orbit in landed if orbit is not None]
-    for length in {orbit.words.shape[1] for orbit in orbits}:
-        found.add_orbits([orbit for orbit in orbits if orbit.words.shape[1] == length])
+    found.add_orbits(orbit for _, orbit in landed if orbit is not None)
     hunt.run()
     return _findings(hunt, landed)
 
