@@ -14,9 +14,9 @@ from certify.campaign.labels import label
 from certify.campaign.runlog import end_entry, failure_entry, log_fruitless, search_entries, start_entry
 from certify.certificate.folder import Folder, require_suitable
 from certify.certificate.naming import rational_text
-from certify.cli import BAD_INPUT, NOT_PROVED, options
+from certify.cli import NOT_PROVED, options
 from certify.cli.finding import read_request, search
-from certify.cli.summary import as_expected
+from certify.cli.summary import exit_code
 from certify.errors import InputError, NotProved
 from certify.finding import Candidate, Findings, SearchRequest
 from certify.system import Settings, System
@@ -51,11 +51,7 @@ def prove_families(args: argparse.Namespace, original: System, settings: Setting
     proved = f"Proved {counted(len(rows), 'branch', 'branches')} of periodic orbits of {original.name}"
     shortfall = f", but not all that was asked for {name} = {span}" if statuses["failed"] else ""
     say(f"{proved}{shortfall}.{f' Certificates in {out}.' if rows else ''}")
-    expected = as_expected(args.expect, len(rows))
-    if statuses["conflict"]:
-        note("To replace files that do not state what was asked, add --force. Or choose another --out.")
-        return BAD_INPUT
-    return 0 if expected and not findings.failures and not statuses["failed"] else NOT_PROVED
+    return exit_code(statuses, len(findings.failures), args.expect, len(rows))
 
 
 def _search(anchors: list[System], name: str, request: SearchRequest) -> Findings:

@@ -13,9 +13,9 @@ from certify.campaign.runlog import log_fruitless, logged
 from certify.certificate.folder import Folder, require_suitable
 from certify.certificate.mirror import declared_symmetry
 from certify.certificate.naming import DEFAULT_DIGITS
-from certify.cli import BAD_INPUT, NOT_PROVED, options
+from certify.cli import NOT_PROVED, options
 from certify.cli.finding import add_search_arguments, read_request, search
-from certify.cli.summary import Summary, as_expected
+from certify.cli.summary import Summary, exit_code
 from certify.errors import InputError
 from certify.finding import Findings
 from certify.system import load_system, parse_settings
@@ -70,11 +70,7 @@ def run(args: argparse.Namespace) -> int:
     if summary.proved:
         say(f"{summary.table()}\n")
     say(summary.closing(system.name, out, len(findings.failures)))
-    expected = as_expected(args.expect, summary.proved)
-    if summary.statuses["conflict"]:
-        note("To replace files that do not state what was asked, add --force. Or choose another --out.")
-        return BAD_INPUT
-    return 0 if expected and not findings.failures and not summary.statuses["failed"] else NOT_PROVED
+    return exit_code(summary.statuses, len(findings.failures), args.expect, summary.proved)
 
 
 def _prove(

@@ -1,4 +1,4 @@
-"""The closing table of `certify prove`."""
+"""The closing table and the exit code of `certify prove`."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from certify.campaign.jobs import Demands
 from certify.campaign.labels import shortened
 from certify.certificate.comparison import spelling_key
 from certify.certificate.encoding import Document
+from certify.cli import BAD_INPUT, NOT_PROVED
 from certify.publish.digits import format_interval, format_rectangle
 from certify.terminal import aligned, counted, note
 
@@ -80,7 +81,16 @@ class Summary:
         return row | {"file": file}
 
 
-def as_expected(expected: int | None, proved: int) -> bool:
+def exit_code(statuses: Counter[str], unmet: int, expected: int | None, proved: int) -> int:
+    """How a run of `certify prove` ends. `unmet` counts the search's failures."""
+    is_expected = _as_expected(expected, proved)
+    if statuses["conflict"]:
+        note("To replace files that do not state what was asked, add --force. Or choose another --out.")
+        return BAD_INPUT
+    return 0 if is_expected and not unmet and not statuses["failed"] else NOT_PROVED
+
+
+def _as_expected(expected: int | None, proved: int) -> bool:
     """The test of --expect. It says so when it fails."""
     if expected in (None, proved):
         return True
