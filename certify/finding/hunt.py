@@ -86,12 +86,9 @@ class Hunt:
     def _guesses(self, length: int) -> int:
         """How many guesses of this length a stage may refine."""
         assert self.survey.attractor is not None
-        most = (
-            stages.MOST_GUESSES
-            // (1 if self.request.max_length or self.request.words else 3)
-            * min(length, 12)
-            // length
-        )
+        is_default = not (self.request.max_length or self.request.words)
+        budget = stages.MOST_GUESSES // 3 if is_default else stages.MOST_GUESSES
+        most = budget * min(length, 12) // length
         return max(self.survey.attractor.affordable(most, tangents=True), 8)
 
     @cached_property
