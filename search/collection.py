@@ -1,6 +1,6 @@
 """The orbits found so far, each once, in a standard form and forward in time."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum
 from functools import cached_property
@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from search.flow import in_threads
-from search.orbits import Labeller, Orbits, distinct, rotated, without_repeats
+from search.orbits import Labeller, Orbits, rotated, without_repeats
+from search.register import Register
 from search.returns import ReturnMap
 from search.shooting import Outcome, close_returns
 from search.starts import scatter
@@ -31,7 +32,7 @@ class Collection:
         self, section: ReturnMap, label: Labeller, jobs: int, progress: Callable[[int, int], None]
     ) -> None:
         self.section, self.label, self.jobs = section, label, jobs
-        self.orbits: dict[int, Orbits] = {}
+        self.orbits: dict[int, Register] = {}
         self.outcomes: Counter[int] = Counter()
         self._progress, self._done, self._planned = progress, 0, 0
 
@@ -78,29 +79,27 @@ class Collection:
 
     def add_orbits(self, new: Iterable[Orbits]) -> None:
         """Add orbits that are in standard form."""
-        by_length: dict[int, list[Orbits]] = defaultdict(list)
         for orbits in new:
-            by_length[orbits.words.shape[1]].append(orbits)
-        for length, parts in by_length.items():
-            known = [self.orbits[length]] if length in self.orbits else []
-            both = Orbits(*(np.concatenate(column) for column in zip(*known, *parts, strict=True)))
-            parts.clear()  # `distinct` makes another copy, and long catalogues fill the memory
-            self.orbits[length] = distinct(both, self.section.flow.scale)
+            length = orbits.words.shape[1]
+            if length not in self.orbits:
+                self.orbits[length] = Register(length, self.section.flow.scale)
+            self.orbits[length].add(orbits)
 
-    def points(self, length: int) -> np.ndarray:
-        """The section points (m, length, n) of the orbits of one length."""
+    def points(self, length: int, most: int | None = None) -> np.ndarray:
+        """The section points (m, length, n) of the orbits of one length, thinned to about `most` points."""
         if length not in self.orbits:
             return np.empty((0, length, self.section.flow.field.dimension))
-        return self.turned(self.orbits[length].cycles)[..., :-1]
+        register = self.orbits[length]
+        stride = 1 if most is None else 1 + len(register) * length // most
+        return self.turned(register.cycles(slice(None, None, stride)))[..., :-1]
 
     def lacks(self, words: np.ndarray) -> np.ndarray:
         """For each of `words` (m, p), in its first rotation, whether no orbit spells it."""
         length = words.shape[1]
         if length not in self.orbits:
             return np.ones(len(words), dtype=bool)
-        wanted, known = (
-            np.ascontiguousarray(w).view(f"V{length}")[:, 0] for w in (words, self.orbits[length].words)
-        )
+        both = words, self.orbits[length].entries.words
+        wanted, known = (np.ascontiguousarray(w).view(f"V{length}")[:, 0] for w in both)
         return ~np.isin(wanted, known)
 
     @cached_property

@@ -17,17 +17,14 @@ class Orbits(NamedTuple):
     words: np.ndarray  # (m, p)
     sources: np.ndarray  # (m,)
 
-    def select(self, which: np.ndarray) -> "Orbits":
-        return Orbits(*(column[which] for column in self))
-
 
 def without_repeats(cycles: np.ndarray, scale: np.ndarray) -> Iterator[np.ndarray]:
     """`cycles` (m, p, n + 1) cut to their least periods, in groups of equal length."""
     length = cycles.shape[1]
     for shift in range(1, length):
         if length % shift == 0:
-            likely = np.flatnonzero(_coincide(cycles[:, :1], cycles[:, shift, None], scale))
-            repeats = likely[_coincide(cycles[likely], np.roll(cycles[likely], shift, axis=1), scale)]
+            likely = np.flatnonzero(coincide(cycles[:, :1], cycles[:, shift, None], scale))
+            repeats = likely[coincide(cycles[likely], np.roll(cycles[likely], shift, axis=1), scale)]
             if len(repeats):
                 yield cycles[repeats, :shift]
                 cycles = np.delete(cycles, repeats, axis=0)
@@ -50,32 +47,6 @@ def rotated(cycles: np.ndarray, words: np.ndarray, scale: np.ndarray) -> tuple[n
     return cycles[order], words[order]
 
 
-def distinct(orbits: Orbits, scale: np.ndarray) -> Orbits:
-    """The first of each set of equal orbits, which must have been `rotated`."""
-    # Equal orbits have the same word and period, so sorting brings them close together.
-    periods = orbits.cycles[..., -1].sum(axis=1)
-    order = np.lexsort((periods, *orbits.words.T))
-    apart = (np.diff(orbits.words[order], axis=0) != 0).any(axis=1)
-    apart |= np.diff(periods[order]) > 1e-4 * periods[order][1:]
-    groups = np.empty(len(order), dtype=np.intp)
-    groups[order] = np.cumsum(np.append(0, apart))
-    is_new, pending = np.zeros(len(order), dtype=bool), np.arange(len(order))
-    for _ in range(len(order)):
-        if not len(pending):
-            break
-        _, first, group = np.unique(groups[pending], return_index=True, return_inverse=True)
-        is_new[pending[first]] = True
-        others = np.delete(np.arange(len(pending)), first)
-        leaders, pending = pending[first[group[others]]], pending[others]
-        pending = pending[~_coincide(orbits.cycles[pending], orbits.cycles[leaders], scale)]
-    return orbits.select(is_new)
-
-
-def position_of(orbits: Orbits, cycle: np.ndarray, scale: np.ndarray) -> int:
-    """Where among `orbits` the `rotated` cycle is."""
-    likely = np.flatnonzero(np.abs(orbits.cycles[:, 0, 0] - cycle[0, 0]) <= 2 * SAME * scale[0])
-    return int(likely[np.abs((orbits.cycles[likely] - cycle)[..., :-1] / scale).max(axis=(1, 2)).argmin()])
-
-
-def _coincide(a: np.ndarray, b: np.ndarray, scale: np.ndarray) -> np.ndarray:
+def coincide(a: np.ndarray, b: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """For each pair of cycles in `a` and `b`, whether they have the same points in the same order."""
     return (np.abs(a[..., :-1] - b[..., :-1]) <= SAME * scale).all(axis=(1, 2))

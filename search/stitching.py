@@ -64,6 +64,5 @@ class Tailor:
 
     def _from_orbits(self) -> Stitcher:
         share = MOST_KNOWN_POINTS // max(len(self._found.orbits), 1)
-        groups = [self._found.points(length) for length in sorted(self._found.orbits, reverse=True)]
-        groups = [group[:: 1 + group[..., 0].size // share] for group in groups]
+        groups = [self._found.points(length, share) for length in sorted(self._found.orbits, reverse=True)]
         return Stitcher(groups, self._found.label, self._alphabet, self._recorded)

@@ -94,6 +94,7 @@ class Folder:
         """
         with records.locked(self.path):
             if not self._claimed:
+                self._sums.clear()  # a large catalogue's list should be in memory only once
                 self._sums = self._survey()  # another run may have taken the folder meanwhile
                 self._claimed = True
             name = choose_name()
@@ -157,6 +158,7 @@ class Folder:
 
     def _tidy(self) -> None:
         """Remove what killed runs left, and make SHA256SUMS list exactly the certificates."""
+        self._sums.clear()
         with records.locked(self.path):
             listed, sums = records.read_sums(self.path), {}
             for name in self._names():
@@ -169,6 +171,7 @@ class Folder:
                     if schema_error(_parse(data)) is None:
                         sums[name] = records.checksum(data)
             sums |= {name: digest for name, digest in listed.items() if self.holds(name)}  # in subfolders
+            self._sums = sums
             records.write_sums(self.path, sums)
 
 

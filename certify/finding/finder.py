@@ -12,14 +12,16 @@ from certify.finding.explanations import why_no_orbit
 from certify.finding.floats import labeller_of, letter_numbers, plane_of, spell
 from certify.finding.guessing import Lead
 from certify.finding.hunt import Hunt, require_within_limits
+from certify.finding.listing import Listing, Reader, in_order
 from certify.finding.scene import sectioned, survey_of, with_clear_samples
 from certify.finding.values import Candidate, Failure, Findings, GuessOutcome, Progress, SearchRequest
 from certify.system import System
 from search.attractor import Attractor
 from search.collection import Collection, Source
 from search.nearby import Loop, offset_to
-from search.orbits import Orbits, position_of
+from search.orbits import Orbits
 from search.returns import ReturnMap
+from search.words import NO_LETTER
 
 _LOOP_SAMPLES = 256
 _MOST_LOOPS_FOR_A_SECTION = 200
@@ -104,7 +106,7 @@ def _land(hunt: Hunt, lead: Lead) -> tuple[Lead, Orbits | None]:
 
 def _findings(hunt: Hunt, landed: list[tuple[Lead, Orbits | None]]) -> Findings:
     system, request, found = hunt.system, hunt.request, hunt.found
-    by_length = {length: _candidates(system, orbits) for length, orbits in found.orbits.items()}
+    read = Reader(system, found.orbits)
     outcomes: list[GuessOutcome] = []
     failures: list[Failure] = []
     guessed: dict[Candidate, str] = {}
@@ -112,36 +114,33 @@ def _findings(hunt: Hunt, landed: list[tuple[Lead, Orbits | None]]) -> Findings:
         candidate = None
         if orbit is not None:
             length = orbit.words.shape[1]
-            candidate = by_length[length][
-                position_of(found.orbits[length], orbit.cycles[0], found.section.flow.scale)
-            ]
+            candidate = read.hold((length, found.orbits[length].position_of(orbit.cycles[0])))
         outcome, failure = guessing.report(lead, candidate, guessed.get(candidate) if candidate else None)
         outcomes.append(outcome)
         failures += [failure] if failure else []
         if candidate is not None:
             guessed.setdefault(candidate, lead.guess.label)
-    words = set(request.words)
-    everything = (candidate for candidates in by_length.values() for candidate in candidates)
-    wanted = [c for c in everything if c.length <= hunt.longest or c.word in words or c in guessed]
-    wanted.sort(key=lambda c: (c.length, c.word or "", round(c.period / hunt.turn, 8), c.points[0].tolist()))
-    wanted = wanted[: hunt.quota]
-    failures += hunt.failures + [_unlettered(c) for c in wanted if "?" in (c.word or "")]
-    wanted = [c for c in wanted if "?" not in (c.word or "")]
+    wanted, unlettered = _wanted(hunt, read)
+    failures += [*hunt.failures, *map(_unlettered, unlettered)]
     if request.longest and not wanted:
         reason = hunt.obstacle or why_no_orbit(system, hunt.survey, found.outcomes)
         failures.append(Failure(system.name, f"no periodic orbit was found: {reason}."))
-    return Findings(
-        system, tuple(wanted), tuple(hunt.notes), tuple(failures), tuple(hunt.missing), tuple(outcomes)
-    )
+    return Findings(system, wanted, tuple(hunt.notes), tuple(failures), tuple(hunt.missing), tuple(outcomes))
 
 
-def _candidates(system: System, orbits: Orbits) -> list[Candidate]:
-    words = spell(system, orbits.words) if system.symbols else [None] * len(orbits.words)
-    names = [source.name.lower() for source in Source]
-    return [
-        Candidate(cycle[:, :-1], cycle[:, -1], word, names[source])
-        for cycle, word, source in zip(orbits.cycles, words, orbits.sources.tolist(), strict=True)
-    ]
+def _wanted(hunt: Hunt, read: Reader) -> tuple[Listing, Listing]:
+    """The orbits that were asked for: those with a letter at every crossing, and the others."""
+    places, words = [np.empty((0, 3), dtype=int)], set(hunt.request.words)
+    for length, register in sorted(hunt.found.orbits.items()):
+        order = in_order(register, hunt.turn)
+        if length > hunt.longest:
+            order = order[
+                [(length, k) in read.held or read((length, k)).word in words for k in order.tolist()]
+            ]
+        is_lettered = (register.entries.words[order] != NO_LETTER).all(axis=1)
+        places.append(np.column_stack([np.full(len(order), length), order, is_lettered]))
+    kept = np.concatenate(places)[: hunt.quota]
+    return Listing(read, kept[kept[:, 2] == 1, :2]), Listing(read, kept[kept[:, 2] == 0, :2])
 
 
 def _unlettered(orbit: Candidate) -> Failure:

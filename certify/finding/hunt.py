@@ -71,8 +71,8 @@ class Hunt:
             self._tailor.working_on(found).insist(word)
         if found.lacks(word[None])[0]:
             return np.empty((0, len(word), self.system.dimension + 1))
-        orbits = found.orbits[len(word)]
-        return orbits.cycles[(orbits.words == word).all(axis=1)]
+        register = found.orbits[len(word)]
+        return register.cycles((register.entries.words == word).all(axis=1))
 
     @cached_property
     def _returns(self) -> np.ndarray:
@@ -150,7 +150,7 @@ class Hunt:
             return False
         assert self.survey.attractor is not None
         quota = max(self.survey.attractor.affordable(DEFAULT_QUOTA, tangents=True), LEAST_QUOTA)
-        count = sum(len(self.found.points(shorter)) for shorter in range(1, length + 1))
+        count = sum(len(self.found.orbits.get(shorter, ())) for shorter in range(1, length + 1))
         if count <= quota:
             return False
         self.longest, self.quota = length, quota

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -92,7 +92,7 @@ class Findings:
     """`system` has the section that was used. `missing` are the words up to the length that gave no orbit."""
 
     system: System
-    candidates: tuple[Candidate, ...] = ()
+    candidates: Sequence[Candidate] = ()
     notes: tuple[str, ...] = ()
     failures: tuple[Failure, ...] = ()
     missing: tuple[str, ...] = ()

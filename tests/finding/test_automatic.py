@@ -94,7 +94,7 @@ def test_copies_that_differ_by_a_turn_of_an_angle_are_one_orbit():
 )
 def test_an_empty_search_says_why(equations, cause):
     found = find(equations, max_length=2)
-    assert found.candidates == ()
+    assert len(found.candidates) == 0
     assert cause in found.failures[0].reason
 
 
@@ -106,7 +106,7 @@ def test_a_section_that_misses_the_attractor_is_named():
 def test_a_crossing_without_a_letter_is_reported():
     system = define_system(CIRCLE, section="x = 0", symbols={"A": "y > 2", "B": "y < -2"})
     found = find_orbits(system, SearchRequest(max_length=1))
-    assert found.candidates == ()
+    assert len(found.candidates) == 0
     assert "no symbol holds" in found.failures[0].reason
 
 

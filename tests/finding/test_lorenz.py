@@ -44,7 +44,7 @@ def test_words_fill_in_what_a_short_window_missed_with_any_number_of_threads():
 
 def test_words_without_an_orbit_are_explained():
     found = find(words=("L", "LRLR", "L" * 25 + "R"))
-    assert found.candidates == ()
+    assert len(found.candidates) == 0
     single, repeated, long = (failure.reason for failure in found.failures)
     assert "equilibrium (-8.48528, -8.48528, 27)" in single
     assert "--word LR" in repeated
