@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -21,7 +22,7 @@ from .reader import (
     read_object,
     read_text,
 )
-from .system import System
+from .system import System, read_system
 
 
 class Rectangle(NamedTuple):
@@ -105,3 +106,12 @@ def read_times(witness: Any, system: System, length: int, limits: Limits) -> tup
     read_object(witness, "witness", ("times",) if system.frequency is None else ())
     times = read_array(witness["times"], "witness.times", length) if witness else []
     return tuple(read_decimal(time, "a flight time", limits) for time in times)
+
+
+def read_orbit(document: Mapping[str, Any], limits: Limits) -> tuple[System, Claims, Sequence[Fraction]]:
+    """Apply every rule of form to a `periodic-orbit` document."""
+    required = ("format", "version", "kind", "system", "claims", "witness")
+    read_object(document, "the certificate", required, ("section", "symbols"))
+    system = read_system(document, limits)
+    claims = read_claims(document["claims"], system, limits)
+    return system, claims, read_times(document["witness"], system, len(claims.points), limits)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from .claims import Claims, read_claims, read_times
+from .claims import Claims, read_orbit
 from .errors import NotVerified, Undecided
 from .expression import Comparison, evaluate
 from .finding import Finding, identify
@@ -17,10 +17,10 @@ from .limits import Limits
 from .multipliers import chain_product, check_multipliers
 from .newton import Matrix, newton_image
 from .precision import first_precision, for_hard_return, refinements, retries, scales
-from .reader import Bounds, read_object
+from .reader import Bounds
 from .returns import Return, enclose_return, forcing_period
 from .section import Chart
-from .system import System, read_system
+from .system import System
 from .text import approximately, summary, theorem
 
 
@@ -213,15 +213,6 @@ def verify_claims(system: System, claims: Claims, times: Sequence[Fraction], lim
     points = [[(x.lower, x.upper) for x in enclosure.chart.embed(u)] for u in enclosure.image]
     orbit = identify(system, (period.lower, period.upper), points)
     return Finding(system.description, summary(claims), theorem(system, claims), (orbit,))
-
-
-def read_orbit(document: Mapping[str, Any], limits: Limits) -> tuple[System, Claims, Sequence[Fraction]]:
-    """Apply every rule of form to a `periodic-orbit` document."""
-    required = ("format", "version", "kind", "system", "claims", "witness")
-    read_object(document, "the certificate", required, ("section", "symbols"))
-    system = read_system(document, limits)
-    claims = read_claims(document["claims"], system, limits)
-    return system, claims, read_times(document["witness"], system, len(claims.points), limits)
 
 
 def verify_orbit(document: Mapping[str, Any], limits: Limits) -> Finding:

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from jsonschema import Draft202012Validator
 
 from certify.check import Limits, Malformed, check_bytes, read_document
+from certify.check.claims import read_orbit
 from certify.check.expansion import expanded
 from certify.check.expression import symbol
-from certify.check.orbit import read_orbit
 from certify.check.parser import Parser
 
 examples = settings(max_examples=300, deadline=None, derandomize=True, database=None)
