@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -53,8 +53,20 @@ def isolate(setting: Setting, entry: Entry, tiles: Sequence[Grid], longest: int)
     raise NotVerified(reason)
 
 
+def _range(u: Vector) -> Grid:
+    return tuple(x.ends() for x in u)
+
+
+class Link(NamedTuple):
+    """Some points lie in `box`, and `image` holds P of them. `cell` is the least sharp one that was used."""
+
+    box: Grid
+    cell: Cell
+    image: Vector
+
+
 class Trail(NamedTuple):
-    """Every cycle that starts in some box has its points in `boxes`. `cells` gave their images."""
+    """Some cycles have their points in `boxes`. `cells` gave their images."""
 
     boxes: list[Grid]
     cells: list[Cell]
@@ -78,44 +90,53 @@ class Search:
             return None
         return [substitute(x) for x in cell.image]
 
-    def _image(self, u: Vector) -> tuple[Grid, Cell, Vector] | None:
-        """A box around the values of u that lie in cells, the least sharp cell used, and P of these values.
+    def _links(self, u: Vector, least: Grid) -> list[Link]:
+        """Links that between them take in every value of u in a cell from `least` on, unless it is too slow.
 
-        Where one cell holds all of u, P(u) stays a function on u's cube. Otherwise it is only a box.
+        Where one cell holds all of u, P(u) stays a function on u's cube. Otherwise it is only boxes.
         """
-        whole = tuple(x.ends() for x in u)
-        parts = list(self.index.parts(whole))
+        whole = _range(u)
+        parts = [(cell, part) for cell, part in self.index.parts(whole) if cell.box >= least]
         if not parts:
-            return None
+            return []
         box = hull(part for _, part in parts)
         holder = next((c for c in (*self.patches, *(cell for cell, _ in parts)) if inside(box, c.box)), None)
         if holder is not None and inside(whole, holder.box):
             image = self._apply(holder, u)
-            return None if image is None else (box, holder, image)
+            return [] if image is None else [Link(box, holder, image)]
         parts = parts if holder is None else [(holder, box)]
-        images = [image for cell, part in parts if (image := self._apply(cell, spanned(part, self.affine)))]
-        if not images:
-            return None
-        reached = hull(tuple(x.ends() for x in image) for image in images)
-        worst = max((cell for cell, _ in parts), key=lambda cell: cell.image[0].error)
-        return box, worst, [self.affine.between(*side) for side in reached]
+        images = [(cell, part, self._apply(cell, spanned(part, self.affine))) for cell, part in parts]
+        return self._merged([Link(part, cell, image) for cell, part, image in images if image])
 
-    def _follow(self, box: Grid, length: int) -> Trail | None:
-        """Exclusion: None if no cycle of this length starts in the box."""
+    def _merged(self, links: Sequence[Link]) -> list[Link]:
+        """Join links whose images meet. Where P tears a box apart, the pieces stay apart."""
+        groups: list[tuple[Grid, list[Link]]] = []
+        for link in links:
+            reached = _range(link.image)
+            near = [group for group in groups if meet(group[0], reached)]
+            groups = [group for group in groups if not meet(group[0], reached)]
+            members = [link, *(member for _, group in near for member in group)]
+            groups.append((hull([reached, *(box for box, _ in near)]), members))
+        return [
+            Link(
+                hull(link.box for link in members),
+                max((link.cell for link in members), key=lambda cell: cell.image[0].error),
+                [self.affine.between(*side) for side in reached],
+            )
+            for reached, members in groups
+        ]
+
+    def _follow(self, box: Grid, length: int, least: Grid) -> Iterator[Trail]:
+        """Exclusion: every cycle from the box, in the cells from `least` on, follows one of these trails."""
         start = spanned(box, self.affine)
-        u: Vector = start
-        boxes, cells = [], []
-        for _ in range(length):
-            found = self._image(u)
-            if found is None:
-                return None
-            boxes.append(found[0])
-            cells.append(found[1])
-            u = found[2]
-        first = meet(box, tuple(x.ends() for x in u))
-        if first is None or any((end - begin).sign() for end, begin in zip(u, start)):
-            return None
-        return Trail([first, *boxes[1:]], cells)
+        pending = [[link] for link in self._links(start, least)]
+        while pending:  # each pass spends some of the budget, or ends a path
+            path = pending.pop()
+            u = path[-1].image
+            if len(path) < length:
+                pending += [[*path, link] for link in self._links(u, least)]
+            elif (first := meet(box, _range(u))) and not any((a - b).sign() for a, b in zip(u, start)):
+                yield Trail([first, *(link.box for link in path[1:])], [link.cell for link in path])
 
     def _is_known(self, boxes: Sequence[Grid]) -> bool:
         """Identification: whether the boxes lie in a rotation of a neighbourhood, repeated."""
@@ -153,20 +174,26 @@ class Search:
             return True
         return False
 
+    def _open(self, box: Grid, length: int, least: Grid) -> list[Trail]:
+        """The trails from a box that are neither excluded nor identified."""
+        return [trail for trail in self._follow(box, length, least) if not self._is_known(trail.boxes)]
+
     def settle(self, start: Grid, length: int) -> None:
-        """Show that every cycle of this length from the box is a listed orbit, or raise NotVerified."""
+        """Show that every cycle of this length from a cell's box is a listed orbit, or raise NotVerified.
+
+        A cycle that needs a cell with an earlier box, in the order of tuples, is left to that cell.
+        """
         pending = [start]
         while pending:  # each pass spends some of the budget
-            box = pending.pop()
-            trail = self._follow(box, length)
-            if trail is None or self._is_known(trail.boxes):
+            trails = self._open(pending.pop(), length, start)
+            if not trails:
                 continue
-            blur = [4 * max(cell.image[j].error for cell in trail.cells) + NOISE for j in range(len(box))]
-            first = trail.boxes[0]
-            if axes := [j for j, (low, high) in enumerate(first) if high - low > blur[j]]:
-                shares = [Fraction(b - a, d - c) for (a, b), (c, d) in zip(first, start)]
-                pending += halves(first, max(axes, key=shares.__getitem__))
-                continue
-            if all(high - low <= least for (low, high), least in zip(box, blur)):
-                self._sharpen(trail)
-            pending.append(first)
+            box = hull(trail.boxes[0] for trail in trails)
+            axes = [j for j, (low, high) in enumerate(box) if high - low > NOISE]
+            middle = tuple(((low + high) >> 1,) * 2 for low, high in box)
+            if blurred := self._open(middle, length, start) if axes else trails:  # halving cannot help
+                self._sharpen(blurred[0])
+                pending.append(box)
+            else:
+                shares = [Fraction(b - a, d - c) for (a, b), (c, d) in zip(box, start)]
+                pending += halves(box, max(axes, key=shares.__getitem__))
